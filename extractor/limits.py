@@ -1,0 +1,38 @@
+"""What one file may cost. Real notices are a few pages and under a megabyte, so these leave ample room."""
+
+import time
+
+from extractor.document import UnreadableError
+
+MAX_FILE_BYTES = 50 * 2**20
+MAX_PAGES = 200
+MAX_CHARACTERS = 1_000_000
+MAX_UNPACKED_BYTES = 500 * 2**20
+MAX_MEMBERS = 10_000
+MAX_NESTING = 3
+MAX_FORMULA_DEPTH = 20
+MAX_FORMULA_TOKENS = 200
+MAX_SECONDS = 60.0
+
+
+def exceeded(what: str) -> UnreadableError:
+    """The refusal for a file that is past a limit."""
+    return UnreadableError("limit_exceeded", what)
+
+
+class Deadline:
+    """The time left for one file."""
+
+    def __init__(self, seconds: float = MAX_SECONDS) -> None:
+        self._seconds = seconds
+        self._end = time.monotonic() + seconds
+
+    def remaining(self) -> float:
+        """Seconds left; raises once there are none."""
+        left = self._end - time.monotonic()
+        if left <= 0:
+            raise self.passed()
+        return left
+
+    def passed(self) -> UnreadableError:
+        return exceeded(f"reading took longer than the limit of {self._seconds:g} seconds")
