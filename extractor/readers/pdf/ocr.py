@@ -1,0 +1,173 @@
+"""Reads a scanned page through Tesseract, and finds the rules in its picture."""
+
+import io
+import os
+import re
+import shutil
+import subprocess
+from functools import cache
+from itertools import groupby, pairwise
+from statistics import median
+
+from PIL import Image, ImageDraw
+
+from extractor.document import UnreadableError
+from extractor.limits import Deadline
+from extractor.readers.pdf.lines import lines_of
+from extractor.readers.pdf.model import Rect, Rule, Run
+from extractor.readers.pdf.rules import joined
+from extractor.readers.pdf.runs import ASCENT, DESCENT
+
+DPI = 250
+
+_INSTALL = (
+    "install Tesseract with its Italian data (Debian or Ubuntu: apt install tesseract-ocr tesseract-ocr-ita; "
+    "macOS: brew install tesseract tesseract-lang) and put it on PATH"
+)
+_DESCENDS = re.compile(r"[gjpqyQ(),;@]")
+_DOUBTFUL = 55
+
+
+def recognise(image: Image.Image, frame: Rect, deadline: Deadline) -> tuple[list[Run], list[Rule], list[Rule], int]:
+    """The page's words and rules, and the quarter turns anticlockwise that the picture needed to stand upright."""
+    runs, across, down, confidence = _read(image, frame, deadline)
+    if confidence < _DOUBTFUL and runs:
+        turned = Rect(frame.x0, frame.y0, frame.x0 + frame.height, frame.y0 + frame.width)
+        for turn in (1, 3, 2):
+            *found, better = _read(image.rotate(90 * turn, expand=True), turned if turn % 2 else frame, deadline)
+            if better > _DOUBTFUL + 15:
+                return found[0], found[1], found[2], turn  # type: ignore[return-value]
+    return runs, across, down, 0
+
+
+def _read(image: Image.Image, frame: Rect, deadline: Deadline) -> tuple[list[Run], list[Rule], list[Rule], float]:
+    scale = image.width / frame.width
+    image = _straightened(image)
+    across, down = _pixel_rules(image, scale)
+    # Tesseract reads a border as letters, or loses the words that touch it.
+    pen = ImageDraw.Draw(image)
+    for at, start, end in across:
+        if end - start > 60 * scale:
+            pen.rectangle((start, at - scale, end, at + scale), fill=255)
+    for at, start, end in down:
+        pen.rectangle((at - scale, start, at + scale, end), fill=255)
+    picture = io.BytesIO()
+    image.save(picture, "PPM")
+    options = ["--dpi", str(max(70, round(72 * scale))), "--psm", "6", "-l", _languages(), "tsv"]
+    table = _tesseract(["stdin", "stdout", *options], picture.getvalue(), deadline.remaining())
+    if table is None:
+        raise deadline.passed()
+    words = [row for line in table.splitlines()[1:] if len(row := line.split("\t")) == 12 and row[11].strip()]
+    confidence = median(float(word[10]) for word in words) if words else 0.0
+    return _runs(words, frame, scale), *_placed(across, down, frame, scale), confidence
+
+
+def rules_in(image: Image.Image, frame: Rect) -> tuple[list[Rule], list[Rule]]:
+    """The horizontal and vertical rules that a page's picture shows."""
+    scale = image.width / frame.width
+    return _placed(*_pixel_rules(image, scale), frame, scale)
+
+
+def evened(runs: list[Run]) -> list[Run]:
+    """The words of an OCR layer at one size to a line, since each is scaled on its own to fit its picture."""
+    even = []
+    for line in lines_of(runs):
+        size, base = median(run.size for run in line), median(run.base for run in line)
+        even += [
+            run._replace(size=size, base=base, top=base - ASCENT * size, bottom=base + DESCENT * size) for run in line
+        ]
+    return even
+
+
+def _tesseract(arguments: list[str], given: bytes, seconds: float) -> str | None:
+    """What Tesseract prints, or None if it runs out of time."""
+    program = shutil.which("tesseract")
+    if program is None:
+        raise UnreadableError("ocr_unavailable", f"the PDF is a scan with no text; to read it, {_INSTALL}")
+    # Its own threads only slow it down when every core already has a file to read.
+    environment = {**os.environ, "OMP_THREAD_LIMIT": "1"}
+    try:
+        done = subprocess.run(
+            [program, *arguments], input=given, capture_output=True, timeout=seconds, env=environment, check=True
+        )
+    except subprocess.TimeoutExpired:
+        return None
+    except (OSError, subprocess.CalledProcessError):
+        raise UnreadableError("ocr_unavailable", f"the PDF is a scan, and Tesseract failed on it; {_INSTALL}") from None
+    return done.stdout.decode("utf-8", "replace")
+
+
+@cache
+def _languages() -> str:
+    installed = (_tesseract(["--list-langs"], b"", 10) or "").split()
+    return "+".join(name for name in ("ita", "eng") if name in installed) or "eng"
+
+
+def _straightened(image: Image.Image) -> Image.Image:
+    """The picture turned by the small angle at which its lines of text are sharpest."""
+    small = image.reduce(max(1, image.width // 600))
+
+    def sharpness(angle: float) -> int:
+        rows = (
+            small.rotate(angle, Image.Resampling.BILINEAR, fillcolor=255)
+            .resize((1, small.height), Image.Resampling.BOX)
+            .tobytes()
+        )
+        return sum((a - b) ** 2 for a, b in pairwise(rows))
+
+    coarse = max((0.0, *(step / 2 for step in range(-6, 7))), key=sharpness)
+    angle = max((coarse + step / 10 for step in (0, -1, 1, -2, 2, -3, 3)), key=sharpness)
+    return image.rotate(angle, Image.Resampling.BILINEAR, fillcolor=255) if abs(angle) > 0.15 else image.copy()
+
+
+def _pixel_rules(image: Image.Image, scale: float) -> tuple[list[Rule], list[Rule]]:
+    dark = image.point([0] * 190 + [255] * 66)
+    return _strokes(dark, 9 * scale, scale), _strokes(dark.transpose(Image.Transpose.TRANSPOSE), 13 * scale, scale)
+
+
+def _strokes(dark: Image.Image, shortest: float, scale: float) -> list[Rule]:
+    pixels, width = dark.tobytes(), dark.width
+    stretch = re.compile(b"\0" * max(2, round(shortest)) + b"+")
+    found = [
+        Rule(row, match.start() - row * width, match.end() - row * width)
+        for row in range(dark.height)
+        for match in stretch.finditer(pixels, row * width, (row + 1) * width)
+    ]
+    reach = round(2.5 * scale) * width
+
+    def is_thin(rule: Rule) -> bool:
+        start, end = int(rule.at * width + rule.start), int(rule.at * width + rule.end)
+        return all(pixels.count(0, start + side, end + side) < 0.6 * (end - start) for side in (-reach, reach))
+
+    return joined(list(filter(is_thin, found)), 1.5 * scale, scale)
+
+
+def _placed(across: list[Rule], down: list[Rule], frame: Rect, scale: float) -> tuple[list[Rule], list[Rule]]:
+    x, y = frame.x0, frame.y0
+    return (
+        [Rule(y + at / scale, x + start / scale, x + end / scale) for at, start, end in across],
+        [Rule(x + at / scale, y + start / scale, y + end / scale) for at, start, end in down],
+    )
+
+
+def _runs(words: list[list[str]], frame: Rect, scale: float) -> list[Run]:
+    """Tesseract gives each word's ink, from which its baseline and the page's type size are estimated."""
+    if not words:
+        return []
+    plain = [int(word[9]) for word in words if not _DESCENDS.search(word[11]) and re.search("[A-Zbdfhkl0-9]", word[11])]
+    size = max(4.0, median(plain or [int(word[9]) for word in words]) / scale / 0.69)
+    runs: list[Run] = []
+    for _, line in groupby(words, key=lambda word: word[1:5]):
+        placed = []
+        for word in line:
+            left, top, width, height = (int(number) / scale for number in word[6:10])
+            base = frame.y0 + top + height - (0.2 * size if _DESCENDS.search(word[11]) else 0)
+            placed.append((frame.x0 + left, frame.x0 + left + width, base, word[11].strip()))
+        usual = median(base for _, _, base, _ in placed)
+        for left, right, base, text in placed:
+            base = usual if abs(base - usual) < 0.4 * size else base
+            top, bottom = base - ASCENT * size, base + DESCENT * size
+            runs.append(
+                Run(base, left, max(right - 0.1 * size, left), top, bottom, size, text, len(runs), "", True, True)
+            )
+    return runs

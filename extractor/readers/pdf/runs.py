@@ -1,0 +1,118 @@
+"""Stands a page's glyphs upright and cuts them into runs, leaving out what is drawn twice."""
+
+import re
+from collections import Counter
+from itertools import pairwise
+
+from extractor.readers.pdf.model import UNKNOWN, Glyphs, Page, Run
+
+# How far a line of text is taken to reach above and below its baseline, in ems.
+ASCENT, DESCENT = 0.75, 0.2
+
+_SPACES = re.compile(r"  +")
+
+
+def upright(page: Page) -> list[tuple[int, Glyphs]]:
+    """The glyphs of each direction with its turn, the page's main direction first."""
+    turns = {style.turn for style in set(page.styles)}
+    everything = Glyphs(page.text, page.x, page.reach, page.y, page.styles, page.order)
+    if len(turns) == 1:
+        turn = turns.pop()
+        return [(turn, _turned(everything, turn))]
+    counts = Counter(style.turn for style in page.styles)
+    return [
+        (turn, _turned(everything.only([i for i, style in enumerate(page.styles) if style.turn == turn]), turn))
+        for turn, _ in counts.most_common()
+    ]
+
+
+def _turned(glyphs: Glyphs, turn: int) -> Glyphs:
+    text, xs, reach, ys, styles, order = glyphs
+    if turn == 1:
+        return Glyphs(text, ys, reach, xs, styles, order)
+    if turn == 2:
+        return Glyphs(text, [-x for x in xs], [-end for end in reach], ys, styles, order)
+    if turn == 3:
+        return Glyphs(text, [-y for y in ys], [-end for end in reach], [-x for x in xs], styles, order)
+    return Glyphs(text, xs, reach, [-y for y in ys], styles, order)
+
+
+def cut(glyphs: Glyphs) -> tuple[list[Run], list[range]]:
+    """The runs, and the glyphs that each is made of.
+
+    A space stays in a run only where it fills a gap, so one that is drawn over digits does not part them.
+    """
+    text, left, right, base, styles, order = glyphs
+    if not text:
+        return [], []
+    breaks = {0, len(text)}
+    suspects = [
+        index
+        for index, start, end, y, last_y, style, last_style in zip(
+            range(1, len(text)), left[1:], right, base[1:], base, styles[1:], styles, strict=False
+        )
+        if not -0.4 < start - end < 0.4 or y != last_y or style is not last_style
+    ]
+    for index in suspects:
+        style, last = styles[index], index - 1
+        if style is styles[last] and abs(base[index] - base[last]) < 0.04 * style.size:
+            ligature = left[index] == left[last] and order[index] == order[last]
+            if ligature or -0.13 * style.size < left[index] - right[last] < 0.08 * style.size:
+                continue
+        breaks.add(index)
+    breaks.update(match.end() - 1 for match in _SPACES.finditer(text))
+    runs, spans = [], []
+    for start, stop in pairwise(sorted(breaks)):
+        piece = text[start:stop].lstrip(" ")
+        start = stop - len(piece)
+        if piece := piece.rstrip(" "):
+            stop = start + len(piece)
+            size, _, font, _ = styles[start]
+            y = base[start]
+            before = start > 0 and text[start - 1] == " " and abs(base[start - 1] - y) < size
+            after = text[stop : stop + 1] == " "
+            top, bottom = y - ASCENT * size, y + DESCENT * size
+            runs.append(
+                Run(y, left[start], right[stop - 1], top, bottom, size, piece, order[start], font, before, after)
+            )
+            spans.append(range(start, stop))
+    return runs, spans
+
+
+def overprinted(glyphs: Glyphs, runs: list[Run], spans: list[range]) -> Glyphs:
+    """The glyphs without those that repeat another in nearly the same place, as fake bold and shadows do.
+
+    Where two different digits share a place, neither can be trusted, and both become unknown.
+    """
+    involved: set[int] = set()
+    ordered = sorted(range(len(runs)), key=runs.__getitem__)
+    for position, index in enumerate(ordered):
+        run = runs[index]
+        for other_index in ordered[position + 1 : position + 120]:
+            other = runs[other_index]
+            if other.base - run.base > 0.15 * run.size:
+                break
+            if other.left < run.right - 0.1 * run.size and run.left < other.right - 0.1 * run.size:
+                involved.update((index, other_index))
+    if not involved:
+        return glyphs
+    text, left, right, base, styles, order = glyphs
+    chars, dropped = list(text), set()
+    kept: dict[int, list[int]] = {}
+    for index in sorted(i for run_index in involved for i in spans[run_index]):
+        size, slot = styles[index].size, int(left[index] // 4)
+        width = right[index] - left[index]
+        for rival in (*kept.get(slot, ()), *kept.get(slot - 1, ()), *kept.get(slot + 1, ())):
+            shift = abs(left[rival] - left[index])
+            if abs(base[rival] - base[index]) > 0.15 * size or (not shift and order[rival] == order[index]):
+                continue
+            if text[rival] == text[index] and shift < min(0.45 * width, 0.15 * size):
+                dropped.add(index)
+                break
+            if shift < 0.5 * width and text[rival].isdigit() and text[index].isdigit():
+                chars[rival] = chars[index] = UNKNOWN
+        else:
+            kept.setdefault(slot, []).append(index)
+    if not dropped and UNKNOWN not in chars:
+        return glyphs
+    return glyphs._replace(text="".join(chars)).without(dropped)
