@@ -3,7 +3,8 @@
 import re
 import unicodedata
 
-from extractor.readers.pdf.model import UNKNOWN, Glyphs
+from extractor.readers.pdf.model import UNKNOWN, UNMAPPED, Glyphs
+from extractor.readers.pdf.tex import tex_characters
 
 # The Symbol font's encoding from 0x20, which Word passes on in the private-use range from U+F020.
 _SYMBOL_LOW = " !∀#∃%&∋()*+,−./0123456789:;<=>?≅ΑΒΧΔΕΦΓΗΙϑΚΛΜΝΟΠΘΡΣΤΥςΩΞΨΖ[∴]⊥_‾αβχδεφγηιϕκλμνοπθρστυϖωξψζ{|}∼"
@@ -55,8 +56,9 @@ def resolved(glyphs: Glyphs) -> Glyphs:
     if not unusual:
         return glyphs
     chars, dropped = list(glyphs.text), set()
+    by_code = tex_characters(glyphs, [index for index in unusual if ord(chars[index]) >= UNMAPPED])
     for index in unusual:
-        char = chars[index]
+        char = by_code.get(index, chars[index])
         if "\ue000" <= char <= "\uf8ff":
             if _DINGBAT_FONT.search(glyphs.styles[index].font):
                 char = "→" if char in _DINGBAT_ARROWS else "•"

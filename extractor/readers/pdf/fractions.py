@@ -8,6 +8,8 @@ from extractor.readers.pdf.model import Rule, Run
 
 # A fraction's bar stands this far above the baseline of its line, in ems.
 _AXIS = 0.28
+# More than this on one page are a chart's hatching.
+_MAX_BARS = 600
 _TYPED_BAR = re.compile(r"[-_–—―─‾]{3,}|[—―─]{1,2}")
 
 
@@ -19,11 +21,13 @@ def with_fractions(runs: list[Run], across: list[Rule], down: list[Rule]) -> tup
         if run.text[0] in "-_–—―─‾" and _TYPED_BAR.fullmatch(run.text)
     }
     bars = [rule for rule in across if not _is_border(rule, down)] + list(typed)
+    if len(bars) > _MAX_BARS:
+        return runs, across
     used = set()
     # An inner fraction has the shorter bar.
     for bar in sorted(bars, key=lambda rule: rule.end - rule.start):
         near = [run for run in runs if run.bottom > bar.at - 40 and run.top < bar.at + 40 and run is not typed.get(bar)]
-        if found := _fraction(bar, near):
+        if found := _fraction(bar, near, _is_nested(bar, bars)):
             whole, parts = found
             gone = {id(run) for run in (*parts, typed.get(bar))}
             runs = [run for run in runs if id(run) not in gone] + [whole]
@@ -35,7 +39,17 @@ def _is_border(rule: Rule, down: list[Rule]) -> bool:
     return any(wall.start - 2 < rule.at < wall.end + 2 and rule.start - 1 < wall.at < rule.end + 1 for wall in down)
 
 
-def _fraction(bar: Rule, near: list[Run]) -> tuple[Run, list[Run]] | None:
+def _is_nested(bar: Rule, bars: list[Rule]) -> bool:
+    """Whether a bar of about the same place and a little more length stands just above or below."""
+    return any(
+        0 < abs(other.at - bar.at) < 22
+        and other.start <= bar.start < bar.end <= other.end
+        and other.end - other.start < 3 * (bar.end - bar.start)
+        for other in bars
+    )
+
+
+def _fraction(bar: Rule, near: list[Run], nested: bool) -> tuple[Run, list[Run]] | None:
     over = [run for run in near if run.right > bar.start + 0.5 and run.left < bar.end - 0.5]
     above = _part([run for run in over if run.base < bar.at + 0.05 * run.size], bar, above=True)
     below = _part([run for run in over if run.base >= bar.at + 0.05 * run.size], bar, above=False)
@@ -56,7 +70,7 @@ def _fraction(bar: Rule, near: list[Run]) -> tuple[Run, list[Run]] | None:
     tight = min(left + right for left, right in slack) < (3 if operator else 1.2) * size
     centred = all(abs(left - right) < 0.8 * size for left, right in slack)
     # An underline hugs its text, and nothing stands level with it.
-    underline = bar.at - max(run.base for run in above) < 0.24 * size and not beside
+    underline = bar.at - max(run.base for run in above) < (0.17 if nested else 0.24) * size and not beside
     if not (tight and (centred or operator)) or underline:
         return None
     if not beside and any(_continues(part, near) for part in (above, below)):

@@ -12,7 +12,7 @@ _ORDINAL = re.compile(r"(?i)(?:st|nd|rd|th|[°ºªoa]|m[oa])[.,]?|[®™©’']|
 _MARK = re.compile(r"[(\[]?(?:\d{1,2}(?:, ?\d{1,2})*|[*∗†‡§]{1,3}|[a-z]|[ivx]{2,4})[)\]]?")
 _RAISED_DIGITS = re.compile("⁽?[⁰¹²³⁴-⁹]+⁾?")
 _PLAIN_DIGITS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789", "⁽⁾")
-_SPACED = "=×→"
+_SPACED = "=×→+−·⋅÷"
 _TALL = frozenset("()[]{}")
 
 
@@ -26,10 +26,24 @@ def lines_of(runs: list[Run]) -> list[list[Run]]:
             limit = run.base + 0.3 * run.size
         else:
             lines[-1].append(run)
+    whole: list[list[Run]] = []
     for line in lines:
+        if whole and line[0].base - whole[-1][0].base < 0.6 * line[0].size and _interlock(whole[-1], line):
+            line = whole.pop() + line
         if len(line) > 1:
             line.sort(key=_LEFT)
-    return lines
+        whole.append(line)
+    return whole
+
+
+def _interlock(upper: list[Run], lower: list[Run]) -> bool:
+    """Whether two baselines make one line, as where a formula is set into a sentence a little too high."""
+    gaps = [
+        max(one.left - other.right, other.left - one.right) / (one.size or 1)
+        for one in upper[:50]
+        for other in lower[:50]
+    ]
+    return -0.15 < min(gaps) < 0.6
 
 
 def settled(runs: list[Run]) -> list[Run]:
@@ -43,7 +57,9 @@ def settled(runs: list[Run]) -> list[Run]:
             size = run.size if run.size > other.size else other.size
             if other.base - run.base > 0.7 * size:
                 break
-            if other.left - run.right < 0.6 * size > run.left - other.right:
+            # A footnote's own mark may be followed by a tab.
+            reach = (3.5 if run.size < other.size and len(run.text) < 4 else 0.6) * size
+            if other.left - run.right < reach and run.left - other.right < 0.6 * size:
                 neighbours.setdefault(index, []).append(other_index)
                 neighbours.setdefault(other_index, []).append(index)
     # From the left, so that a script of several runs can follow its first.
@@ -54,6 +70,9 @@ def settled(runs: list[Run]) -> list[Run]:
         # The neighbour on the left has the first claim.
         for host_index in sorted(neighbours[index], key=lambda i: abs(runs[i].right - run.left)):
             host = runs[host_index]
+            level = abs(host.base - run.base) < 0.05 * run.size and abs(host.size - run.size) < 0.3
+            if level and host.kind in ("text", "fraction") and (host.left < run.left or host.text[0] in _SPACED):
+                break
             kind: Kind | None
             if host.kind in ("subscript", "superscript"):
                 follows = abs(bases[host_index] - run.base) < 0.1 * run.size and abs(host.size - run.size) < 0.3
@@ -72,12 +91,14 @@ def _script_kind(run: Run, host: Run) -> Kind | None:
     rise, ratio = (host.base - run.base) / host.size, run.size / host.size
     after = host.left < run.left and run.left > host.right - 0.35 * host.size
     touching = after and run.left - host.right < 0.15 * host.size
-    if not after and run.right > host.left + 0.2 * host.size:
+    if (not after and run.right > host.left + 0.2 * host.size) or "=" in run.text:
+        return None
+    if after and host.text[-1] in "=+−×(":
         return None
     if ratio < (0.8 if " " in run.text else 0.92):
         if rise > 0.14 and (after or _MARK.fullmatch(run.text)):
             return "superscript"
-        if after and -0.5 < rise < -0.06 and run.left - host.right < 0.35 * host.size and host.text[-1] not in "=+−×(":
+        if after and -0.5 < rise < -0.06 and run.left - host.right < 0.35 * host.size:
             return "subscript"
         if touching and ratio < 0.76 and run.text.isdigit() and host.text[-1].isdigit():
             return "superscript"
@@ -172,10 +193,12 @@ def _is_spaced(text: str, last: Run, run: Run, tracked: bool) -> bool:
         return before not in "([" and after not in ")].,;"
     if last.kind == "superscript" and before.isalnum() and after.isalnum():
         return True
-    if last.space_after or run.space_before:
-        return gap > 0.06 or (gap > -0.1 and before.isalpha())
     if before in _SPACED or after in _SPACED:
         return gap > -0.3 and (last.font != run.font or gap > 0.03)
+    if last.space_after or run.space_before:
+        return gap > 0.06 or (gap > -0.1 and before.isalpha())
+    if before in "([" or after in ")]":
+        return gap > 0.5
     if "/" in (before, after) and gap < 0.25:
         return False
     # Equation editors set a decimal comma as punctuation, and each letter of a name as a variable of its own.

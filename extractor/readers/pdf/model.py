@@ -14,6 +14,8 @@ from extractor.document import Box
 
 # Stands for a glyph that the file gives no character for.
 UNKNOWN = "\ufffd"
+# An engine passes such a glyph on as this plus its code in the font.
+UNMAPPED = 0xF0000
 # The `turn` of text that follows no edge of the page, such as a watermark.
 SLANTED = 4
 

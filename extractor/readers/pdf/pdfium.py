@@ -9,7 +9,19 @@ from itertools import compress, repeat
 from typing import Any
 
 from extractor.limits import Deadline, exceeded
-from extractor.readers.pdf.model import UNKNOWN, Colour, Drawing, Matrix, Page, Point, Rect, Style, around, style_of
+from extractor.readers.pdf.model import (
+    UNKNOWN,
+    UNMAPPED,
+    Colour,
+    Drawing,
+    Matrix,
+    Page,
+    Point,
+    Rect,
+    Style,
+    around,
+    style_of,
+)
 from extractor.readers.pdf.native import bound, by_address, glyph_columns, raw
 from extractor.readers.pdf.opening import File, LostPageError, text_of, utf16
 from extractor.readers.pdf.shapes import add_path, add_picture, is_rule
@@ -116,7 +128,7 @@ def _characters(text_page: Any, count: int) -> tuple[str, list[int]]:
         keep[index] = False
     # PDFium gives such a glyph its number in the font, which may look like any digit.
     for index in compress(range(count), map(bound("FPDFText_HasUnicodeMapError"), repeat(handle), range(count))):
-        chars[index] = UNKNOWN
+        chars[index] = chr(UNMAPPED + min(raw.FPDFText_GetUnicode(text_page, index), 0xFFFF))
     for match in re.finditer("[\x02\ufffe]", text):
         if raw.FPDFText_IsHyphen(text_page, match.start()):
             chars[match.start()] = "-"

@@ -9,12 +9,13 @@ from typing import Any
 import pdfplumber
 from pdfminer.converter import PDFPageAggregator
 from pdfminer.layout import LTChar
+from pdfminer.pdffont import PDFType3Font
 from pdfminer.pdfinterp import PDFPageInterpreter
 from pdfminer.utils import apply_matrix_pt
 
 from extractor.document import UnreadableError
 from extractor.limits import Deadline
-from extractor.readers.pdf.model import UNKNOWN, Colour, Drawing, Page, Point, Rect, Style, around, style_of
+from extractor.readers.pdf.model import UNMAPPED, Colour, Drawing, Page, Point, Rect, Style, around, style_of
 from extractor.readers.pdf.opening import File, LostPageError, refuse_wordy
 from extractor.readers.pdf.pdfium import frame_of
 from extractor.readers.pdf.shapes import add_path, add_picture
@@ -102,16 +103,20 @@ class _Collector(PDFPageAggregator):
         graphicstate: Any,
     ) -> float:
         try:
-            text = font.to_unichr(cid) or UNKNOWN
+            text = font.to_unichr(cid)
         except Exception:
-            text = UNKNOWN
+            text = ""
+        # pdfminer reads a Type 3 font's codes in the standard encoding, which nothing says that they follow.
+        drawn = isinstance(font, PDFType3Font)
+        if not text or (drawn and font.unicode_map is None):
+            text = chr(UNMAPPED + min(cid, 0xFFFF))
         char = LTChar(
             matrix, font, fontsize, scaling, rise, text, font.char_width(cid), font.char_disp(cid), ncs, graphicstate
         )
         ink = graphicstate.scolor if self._mode in (1, 5) else graphicstate.ncolor
         colour = None if self._mode in (3, 7) else _colour(ink)
         a, b, c, d = matrix[:4]
-        style = style_of(fontsize, a, b, c, d, str(font.fontname).rpartition("+")[2], colour)
+        style = style_of(fontsize, a, b, c, d, "" if drawn else str(font.fontname).rpartition("+")[2], colour)
         style = self._styles.setdefault(style, style)
         x, y = apply_matrix_pt(matrix, (0, rise))
         reach = apply_matrix_pt(matrix, (char.adv, rise))[style.turn % 2]

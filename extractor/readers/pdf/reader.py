@@ -17,7 +17,7 @@ from extractor.readers.pdf.opening import File, opened, refuse_long, refuse_word
 from extractor.readers.pdf.pictures import formula_pictures
 from extractor.readers.pdf.ruled import crossings
 from extractor.readers.pdf.rules import rules_of
-from extractor.readers.pdf.runs import cut, overprinted, upright
+from extractor.readers.pdf.runs import cut, overprinted, resized, upright
 from extractor.readers.pdf.visibility import hidden_glyphs
 from extractor.record import Finding, error, warning
 
@@ -134,7 +134,7 @@ def _direction(file: File, index: int, page: Page, turn: int, glyphs: Glyphs) ->
     sheet = Sheet(index + 1, page.frame.turned(turn), (page.rotation - turn) % 4)
     drawing = page.drawing.turned(turn)
     across, down = rules_of(drawing.rules)
-    glyphs = resolved(glyphs)
+    glyphs = resolved(resized(glyphs))
     runs, spans = cut(glyphs)
     hidden = set()
     if turn != SLANTED:

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from itertools import pairwise
 
-from extractor.readers.pdf.model import UNKNOWN, Glyphs, Page, Run
+from extractor.readers.pdf.model import UNKNOWN, Glyphs, Page, Run, Style
 
 # How far a line of text is taken to reach above and below its baseline, in ems.
 ASCENT, DESCENT = 0.75, 0.2
@@ -35,6 +35,20 @@ def _turned(glyphs: Glyphs, turn: int) -> Glyphs:
     if turn == 3:
         return Glyphs(text, [-y for y in ys], [-end for end in reach], [-x for x in xs], styles, order)
     return Glyphs(text, xs, reach, [-y for y in ys], styles, order)
+
+
+def resized(glyphs: Glyphs) -> Glyphs:
+    """The glyphs with sizes to match their widths, where a Type 3 font has a scale of its own."""
+    doubtful = {style for style in set(glyphs.styles) if not style.font or style.size < 2}
+    if not doubtful:
+        return glyphs
+    widths: dict[Style, list[float]] = {style: [] for style in doubtful}
+    for style, left, right in zip(glyphs.styles, glyphs.left, glyphs.right, strict=True):
+        if style in widths:
+            widths[style].append(right - left)
+    sizes = {style: 2 * sum(found) / len(found) for style, found in widths.items()}
+    better = {style: style._replace(size=size) for style, size in sizes.items() if size > 4 * style.size}
+    return glyphs._replace(styles=[better.get(style, style) for style in glyphs.styles]) if better else glyphs
 
 
 def cut(glyphs: Glyphs) -> tuple[list[Run], list[range]]:

@@ -1,5 +1,6 @@
 """Finds the tables whose columns are set apart only by white space."""
 
+import math
 import re
 from bisect import bisect
 from itertools import pairwise
@@ -20,6 +21,8 @@ class _Line(NamedTuple):
     runs: list[Run]
     # The stretches of text between wide gaps.
     phrases: list[Span]
+    # The same, parted at every gap that could be a gutter.
+    pieces: list[Span]
     size: float
 
     @property
@@ -36,7 +39,7 @@ def unruled_tables(
     regions = []
     seeds = [(_seed(measured, index), index) for index in range(len(lines))]
     for gutters, index in sorted((seed for seed in seeds if seed[0]), key=lambda seed: -len(seed[0])):
-        if free[index] and (region := _region(measured, free, index, gutters)):
+        if free[index] and (region := _region(measured, free, index, gutters, earlier)):
             regions.append(region)
             free[region[0] : region[1]] = [False] * (region[1] - region[0])
     tables = []
@@ -53,31 +56,40 @@ def unruled_tables(
 
 def _measured(runs: list[Run]) -> _Line:
     size = max([run.size for run in runs])
-    gaps = [after.left - before.right for before, after in pairwise(runs)]
-    phrases, start = [], runs[0].left
-    for index, gap in enumerate(gaps):
-        if gap > _WIDE * size and not _is_ordinary_gap(runs, gaps, index):
-            phrases.append((start, runs[index].right))
-            start = runs[index + 1].left
-    return _Line(runs, [*phrases, (start, runs[-1].right)], size)
+    if len(runs) == 1:
+        whole = [(runs[0].left, runs[0].right)]
+        return _Line(runs, whole, whole, size)
+    words = [runs[0]]
+    for run in runs[1:]:
+        last = words[-1]
+        if run.left - last.right < 0.1 * size:
+            words[-1] = last._replace(right=run.right, text=last.text + run.text, space_after=run.space_after)
+        else:
+            words.append(run)
+    gaps = [after.left - before.right for before, after in pairwise(words)]
+    breaks = [i for i, gap in enumerate(gaps) if gap >= _NARROW * size and not _is_ordinary_gap(words, gaps, i)]
+
+    def spans(ends: list[int]) -> list[Span]:
+        return [(words[a + 1].left, words[b].right) for a, b in pairwise([-1, *ends, len(gaps)])]
+
+    return _Line(runs, spans([i for i in breaks if gaps[i] > _WIDE * size]), spans(breaks), size)
 
 
-def _is_ordinary_gap(runs: list[Run], gaps: list[float], index: int) -> bool:
-    """Whether a wide gap follows a list marker, stands in a formula, or is a space stretched by justification."""
-    before, after = runs[index], runs[index + 1]
-    if (
-        index == 0
-        and (before.kind == "superscript" or _LIST_MARKER.fullmatch(before.text))
-        and gaps[0] < 3.5 * after.size
-    ):
+def _is_ordinary_gap(words: list[Run], gaps: list[float], index: int) -> bool:
+    """Whether a gap follows a list marker, stands in a formula, or is a space stretched by justification."""
+    before, after = words[index], words[index + 1]
+    marker = before.kind == "superscript" or _LIST_MARKER.fullmatch(before.text)
+    if index == 0 and marker and gaps[0] < 3.5 * after.size:
         return True
     if before.text[-1] in _OPERATORS or after.text[0] in _OPERATORS:
         return True
-    if before.space_after and after.space_before and before.order == after.order and gaps[index] < 1.5 * after.size:
-        return " " not in before.text + after.text
-    twins = [i for i in (index - 1, index + 1) if 0 <= i < len(gaps) and abs(gaps[i] - gaps[index]) < 0.03 * after.size]
-    words = [run.text for run in runs[min([index, *twins]) : max([index, *twins]) + 2]]
-    return bool(twins) and not any(" " in word for word in words) and any(word[0].islower() for word in words)
+    twins = [i for i in (index - 1, index + 1) if 0 <= i < len(gaps) and abs(gaps[i] - gaps[index]) < 0.07 * after.size]
+    stretch = words[min([index, *twins]) : max([index, *twins]) + 2]
+    if not twins or any(" " in word.text for word in stretch):
+        return False
+    # Equal figures in equal columns leave equal gaps too, but words of different lengths do not.
+    spaced = all(word.space_after for word in stretch[:-1]) and len({len(word.text) for word in stretch}) > 1
+    return spaced or any(word.text[0].islower() for word in stretch)
 
 
 def _seed(lines: list[_Line], index: int) -> list[Span]:
@@ -98,10 +110,10 @@ def _narrowed(gutter: Span, line: _Line) -> list[Span]:
     """What a line leaves free of a gutter."""
     start, end = gutter
     parts = []
-    for run in line.runs:
-        if run.right > start and run.left < end:
-            parts.append((start, run.left))
-            start = run.right
+    for left, right in line.pieces:
+        if right > start and left < end:
+            parts.append((start, left))
+            start = right
     parts.append((start, end))
     return [(left, right) for left, right in parts if right - left >= _NARROW * line.size]
 
@@ -111,7 +123,9 @@ def _support(gutter: Span, lines: list[_Line]) -> int:
     return sum(line.phrases[0][1] <= gutter[0] + 1 and gutter[1] - 1 <= line.phrases[-1][0] for line in lines)
 
 
-def _region(lines: list[_Line], free: list[bool], seed: int, gutters: list[Span]) -> tuple[int, int, list[Span]] | None:
+def _region(
+    lines: list[_Line], free: list[bool], seed: int, gutters: list[Span], earlier: list[float]
+) -> tuple[int, int, list[Span]] | None:
     """The first and past-the-last lines of the table around a line, and its gutters."""
     start, stop, gutters = _grown(lines, free, seed, seed + 1, gutters)
     # A gap in a single line may be chance, and must not hold back the gutters that several lines share.
@@ -124,7 +138,9 @@ def _region(lines: list[_Line], free: list[bool], seed: int, gutters: list[Span]
             start, stop, gutters = wider
     start, stop = _trimmed(lines, start, stop, gutters)
     body = lines[start:stop]
-    gutters = [gutter for gutter in gutters if _is_gutter(gutter, body)]
+    if len(body) == 1:
+        gutters = _seed(body, 0)
+    gutters = [gutter for gutter in gutters if _is_gutter(gutter, body, earlier)]
     return (start, stop, gutters) if gutters else None
 
 
@@ -171,12 +187,16 @@ def _trimmed(lines: list[_Line], start: int, stop: int, gutters: list[Span]) -> 
     first, last = anchors[0], anchors[-1]
     starts = [left for line in lines[first : last + 1] for left, _ in line.phrases if left >= edge - 1]
     order = min(run.order for line in lines[first : first + 2] for run in line.runs)
+    drawn = min(run.order for line in lines[first : last + 1] for run in line.runs)
 
     def belongs(index: int, inner: int) -> bool:
         line = lines[index]
         pitch = abs(line.base - lines[inner].base) / line.size
         if line.runs[0].left < edge - 1:
-            return pitch < 1.42
+            # The rest of a label is drawn before the value beside its first line.
+            labels = [other.base for other in lines[first : last + 1] if other.runs[0].left < edge - 1]
+            near = min((abs(line.base - base) for base in labels), default=math.inf) < 1.42 * line.size
+            return near or (index > inner and drawn < line.runs[0].order < lines[anchors[-1]].runs[-1].order)
         if index > inner or pitch < 1.42:
             return True
         return line.runs[0].order > order or any(abs(line.runs[0].left - left) < 1 for left in starts)
@@ -188,13 +208,15 @@ def _trimmed(lines: list[_Line], start: int, stop: int, gutters: list[Span]) -> 
     return first, last + 1
 
 
-def _is_gutter(gutter: Span, lines: list[_Line]) -> bool:
+def _is_gutter(gutter: Span, lines: list[_Line], earlier: list[float]) -> bool:
     if not lines or min(line.runs[0].left for line in lines) > gutter[0]:
         return False
     starts = [left for line in lines for left, _ in line.phrases if left >= gutter[1] - 1]
     width = (gutter[1] - gutter[0]) / lines[0].size
     if not starts:
         return False
+    if any(gutter[0] - 2 * lines[0].size < edge < gutter[1] for edge in earlier):
+        return True
     if len(lines) == 1:
         return width > 1.8
     aligned = sum(abs(left - min(starts)) < 0.5 for left in starts)
@@ -218,11 +240,8 @@ def _continues(lines: list[_Line], edges: list[float], earlier: list[float]) -> 
 def _cells(lines: list[_Line], edges: list[float]) -> Row:
     cells: Row = [[] for _ in range(len(edges) + 1)]
     for line in lines:
-        column, reach = 0, float("-inf")
+        starts = [left for left, _ in line.pieces]
         for run in line.runs:
             # Text that runs through a gutter is a spanning cell, and stays in its first column.
-            if run.left - reach >= _NARROW * line.size:
-                column = bisect(edges, run.left)
-            cells[column].append(run)
-            reach = run.right
+            cells[bisect(edges, starts[bisect(starts, run.left) - 1])].append(run)
     return cells
