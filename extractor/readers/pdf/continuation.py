@@ -32,7 +32,7 @@ def joined(pages: list[list[Piece]]) -> list[Block]:
             heading = _heading(done, last)
             while len(body) > 1 and heading and _words(body[0].block) == heading.pop(0):
                 taken.append(body.pop(0))
-            if whole := _whole(done[last], body[0]):
+            if whole := _whole(done[last], body[0], len(body) > 1 and body[1].block.role == "row"):
                 done[last] = done[last]._replace(block=whole, open_foot=body[0].open_foot)
                 taken.append(body.pop(0))
             if body and done[last].block.role == "row" and len(body[0].block.cells) == len(done[last].block.cells):
@@ -58,7 +58,7 @@ def _heading(done: list[Piece], last: int) -> list[list[str]]:
     return [row for row in rows if not any(cell.isdigit() for cell in row)]
 
 
-def _whole(foot: Piece, head: Piece) -> Block | None:
+def _whole(foot: Piece, head: Piece, table_follows: bool) -> Block | None:
     """The block that a page's last and the next page's first make together, if they are one."""
     above, below = foot.block, head.block
     if above.role == "row" and below.role == "row" and len(above.cells) == len(below.cells):
@@ -70,12 +70,16 @@ def _whole(foot: Piece, head: Piece) -> Block | None:
             same = _row_goes_on(_words(above), _words(below))
         if same:
             return Block(tuple(one + other for one, other in zip(above.cells, below.cells, strict=True)), "row")
-    elif above.role == "row" and below.role == "paragraph" and len(above.cells) == 2:
+    elif above.role == "row" and below.role != "row" and len(above.cells) == 2:
         # Without rules, the rest of a value looks like an indented paragraph.
         boxes = [line.box for line in above.cells[1] if line.box]
         start = below.cells[0][0].box
         if boxes and start and abs(start.left - min(box.left for box in boxes)) < 0.005:
             return Block((above.cells[0], above.cells[1] + below.cells[0]), "row")
+        label, rest = above.cells[0], below.cells[0]
+        narrow = boxes and all(line.box and line.box.right < min(box.left for box in boxes) for line in rest)
+        if narrow and table_follows and _text(label).isupper() and _text(rest).isupper():
+            return Block((label + rest, above.cells[1]), "row")
     elif above.role == below.role == "paragraph":
         end, start_text = above.cells[0][-1].text, below.cells[0][0].text
         goes_on = (

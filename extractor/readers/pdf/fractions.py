@@ -1,6 +1,7 @@
 """Finds stacked fractions by their bars, and makes each a single run in the linear notation."""
 
 import re
+from itertools import pairwise
 
 from extractor.document import fraction
 from extractor.readers.pdf.lines import lines_of, settled, written
@@ -55,6 +56,9 @@ def _fraction(bar: Rule, near: list[Run], nested: bool) -> tuple[Run, list[Run]]
     below = _part([run for run in over if run.base >= bar.at + 0.05 * run.size], bar, above=False)
     if not above or not below:
         return None
+    # A line through the letters strikes them out, or is part of a symbol.
+    if any(run.base - bar.at < 0.5 * run.size for run in below):
+        return None
     parts = above + below
     size = max(run.size for run in parts if run.text not in "()[]" or len(parts) < 3)
     slack = [
@@ -64,16 +68,17 @@ def _fraction(bar: Rule, near: list[Run], nested: bool) -> tuple[Run, list[Run]]
         run
         for run in near
         if 0.05 * run.size < run.base - bar.at < 0.55 * run.size
-        and -0.3 * size < max(bar.start - run.right, run.left - bar.end) < 1.5 * size
+        and -0.3 * size < max(bar.start - run.right, run.left - bar.end) < 2 * max(size, run.size)
     ]
     operator = any(run.text[-1 if run.left < bar.start else 0] in "=×x*·⋅∙+-−–(/)" for run in beside)
     tight = min(left + right for left, right in slack) < (3 if operator else 1.2) * size
     centred = all(abs(left - right) < 0.8 * size for left, right in slack)
     # An underline hugs its text, and nothing stands level with it.
-    underline = bar.at - max(run.base for run in above) < (0.17 if nested else 0.24) * size and not beside
+    underline = bar.at - max(above, key=lambda run: run.size).base < (0.17 if nested else 0.24) * size and not beside
     if not (tight and (centred or operator)) or underline:
         return None
-    if not beside and any(_continues(part, near) for part in (above, below)):
+    # With nothing beside it, a long bar is a table's rule with two lines that happen to be centred on it.
+    if not beside and (bar.end - bar.start > 18 * size or any(_is_prose(part, near) for part in (above, below))):
         return None
     (numerator, marks), (denominator, more_marks) = _written(above), _written(below)
     if not numerator or not denominator:
@@ -112,9 +117,12 @@ def _part(runs: list[Run], bar: Rule, *, above: bool) -> list[Run]:
     return part if all(map(within, part)) else []
 
 
-def _continues(part: list[Run], near: list[Run]) -> bool:
-    """Whether the part is only a stretch of a longer line of text."""
-    first, last = min(part, key=lambda run: run.left), max(part, key=lambda run: run.right)
+def _is_prose(part: list[Run], near: list[Run]) -> bool:
+    """Whether the part is only a stretch of a longer line of text, or stands in several columns."""
+    part = sorted(part, key=lambda run: run.left)
+    first, last = part[0], part[-1]
+    if any(after.left - before.right > 1.2 * max(before.size, after.size) for before, after in pairwise(part)):
+        return True
     return any(
         abs(run.base - first.base) < 0.1 * run.size
         and (0 <= first.left - run.right < 0.5 * run.size or 0 <= run.left - last.right < 0.5 * run.size)

@@ -13,6 +13,7 @@ from extractor.readers.pdf.model import Rule, Run, Sheet
 from extractor.readers.pdf.paragraphs import paragraphs
 from extractor.readers.pdf.rows import Table
 from extractor.readers.pdf.ruled import ruled_tables
+from extractor.readers.pdf.tex import with_euro_signs
 from extractor.readers.pdf.unruled import unruled_tables
 
 
@@ -33,7 +34,7 @@ def blocks_of(pages: list[Content], deadline: Deadline) -> list[Block]:
     framed = []
     for page in pages:
         deadline.remaining()
-        runs, across = with_fractions(page.runs, page.across, page.down)
+        runs, across = with_fractions(with_euro_signs(page.runs, page.across), page.across, page.down)
         for run in runs:
             sizes[run.size] += len(run.text)
         tables, runs = ruled_tables(runs if page.from_ocr else settled(runs), across, page.down)

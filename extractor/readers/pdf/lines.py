@@ -194,7 +194,7 @@ def _is_spaced(text: str, last: Run, run: Run, tracked: bool) -> bool:
     if last.kind == "superscript" and before.isalnum() and after.isalnum():
         return True
     if before in _SPACED or after in _SPACED:
-        return gap > -0.3 and (last.font != run.font or gap > 0.03)
+        return last.font != run.font or gap > 0.03 or last.kind != "text"
     if last.space_after or run.space_before:
         return gap > 0.06 or (gap > -0.1 and before.isalpha())
     if before in "([" or after in ")]":
@@ -204,6 +204,8 @@ def _is_spaced(text: str, last: Run, run: Run, tracked: bool) -> bool:
     # Equation editors set a decimal comma as punctuation, and each letter of a name as a variable of its own.
     if before.isdigit() and after in ",.":
         return gap > 0.3
+    if after in ",.;" and len(run.text) == 1:
+        return gap > 0.25
     if before in ",." and after.isdigit() and text[-2:-1].isdigit():
         return gap > 0.185
     if before.isalpha() and after.isalpha() and last.kind == "text":

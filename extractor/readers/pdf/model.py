@@ -43,6 +43,11 @@ class Rect(NamedTuple):
     def holds(self, x: float, y: float) -> bool:
         return self.x0 <= x <= self.x1 and self.y0 <= y <= self.y1
 
+    def cuts(self, text: "Rect") -> bool:
+        """Whether clipping to this rectangle may take away whole glyphs of the text."""
+        slack = min(text.width, text.height) / 2
+        return not (self.holds(text.x0 + slack, text.y0 + slack) and self.holds(text.x1 - slack, text.y1 - slack))
+
     def turned(self, turn: int) -> "Rect":
         """From user space to the upright space of text that runs `turn` quarter turns anticlockwise."""
         x0, y0, x1, y1 = self
@@ -61,12 +66,13 @@ def around(points: Iterable[Point]) -> Rect:
 
 
 class Style(NamedTuple):
-    """How a glyph is drawn. `colour` is None for text that leaves no ink."""
+    """How a glyph is drawn. `colour` is None for text that leaves no ink. `clipped` text may not show."""
 
     size: float
     turn: int
     font: str
     colour: Colour | None
+    clipped: bool = False
 
 
 def style_of(size: float, a: float, b: float, c: float, d: float, font: str, colour: Colour | None) -> Style:
@@ -131,6 +137,8 @@ class Page(NamedTuple):
     styles: list[Style]
     order: list[int]
     drawing: Drawing
+    # The engine passed over some text that the other may read.
+    incomplete: bool = False
 
 
 class Glyphs(NamedTuple):

@@ -25,19 +25,29 @@ _INSTALL = (
     "macOS: brew install tesseract tesseract-lang) and put it on PATH"
 )
 _DESCENDS = re.compile(r"[gjpqyQ(),;@]")
-_DOUBTFUL = 55
+# The share of the letters that are in words read with confidence, when the page is the right way up.
+_LEGIBLE = 0.4
 
 
 def recognise(image: Image.Image, frame: Rect, deadline: Deadline) -> tuple[list[Run], list[Rule], list[Rule], int]:
     """The page's words and rules, and the quarter turns anticlockwise that the picture needed to stand upright."""
-    runs, across, down, confidence = _read(image, frame, deadline)
-    if confidence < _DOUBTFUL and runs:
-        turned = Rect(frame.x0, frame.y0, frame.x0 + frame.height, frame.y0 + frame.width)
-        for turn in (1, 3, 2):
-            *found, better = _read(image.rotate(90 * turn, expand=True), turned if turn % 2 else frame, deadline)
-            if better > _DOUBTFUL + 15:
-                return found[0], found[1], found[2], turn  # type: ignore[return-value]
+    runs, across, down, legible = _read(image, frame, deadline)
+    if legible >= _LEGIBLE or not runs:
+        return runs, across, down, 0
+    # A patch of the page is enough to tell which way is up.
+    middle, side = sorted(runs)[len(runs) // 2], min(image.size) // 4
+    scale = image.width / frame.width
+    x, y = (middle.left - frame.x0) * scale, (middle.base - frame.y0) * scale
+    patch = image.crop((max(0, x - side), max(0, y - side), min(image.width, x + side), min(image.height, y + side)))
+    for turn in (2, 1, 3):
+        trial = patch.rotate(90 * turn, expand=True)
+        if _read(trial, Rect(0, 0, trial.width / scale, trial.height / scale), deadline)[3] >= _LEGIBLE:
+            return *_read(image.rotate(90 * turn, expand=True), turned(frame, turn), deadline)[:3], turn
     return runs, across, down, 0
+
+
+def turned(frame: Rect, turn: int) -> Rect:
+    return Rect(frame.x0, frame.y0, frame.x0 + frame.height, frame.y0 + frame.width) if turn % 2 else frame
 
 
 def _read(image: Image.Image, frame: Rect, deadline: Deadline) -> tuple[list[Run], list[Rule], list[Rule], float]:
@@ -58,8 +68,12 @@ def _read(image: Image.Image, frame: Rect, deadline: Deadline) -> tuple[list[Run
     if table is None:
         raise deadline.passed()
     words = [row for line in table.splitlines()[1:] if len(row := line.split("\t")) == 12 and row[11].strip()]
-    confidence = median(float(word[10]) for word in words) if words else 0.0
-    return _runs(words, frame, scale), *_placed(across, down, frame, scale), confidence
+    sure = sum(len(word[11]) for word in words if len(word[11]) > 2 and float(word[10]) > 80)
+    return (
+        _runs(words, frame, scale),
+        *_placed(across, down, frame, scale),
+        sure / max(1, sum(len(word[11]) for word in words)),
+    )
 
 
 def rules_in(image: Image.Image, frame: Rect) -> tuple[list[Rule], list[Rule]]:

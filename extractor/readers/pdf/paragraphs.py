@@ -43,7 +43,7 @@ def paragraphs(
             above, size = lines[index - 1], sizes[index]
             gap = (min([run.top for run in line]) - max([run.bottom for run in above])) / size
             room = (right - above[-1].right) / size
-            ended = texts[index - 1].text.endswith(_SENTENCE_END)
+            ended = texts[index - 1].text.endswith(_SENTENCE_END) or _is_equation(texts[index - 1].text)
             if not (
                 gap + 0.95 > usual + 0.22
                 or abs(size - sizes[index - 1]) > 0.13 * size
@@ -57,10 +57,16 @@ def paragraphs(
     blocks = []
     for index, is_note, group in groups:
         stands_out = sizes[index] > 1.15 * body_size or all(map(_is_bold, lines[index : index + len(group)]))
-        heading = stands_out and len(group) < 5 and not group[-1].text.endswith(_SENTENCE_END)
+        heading = (
+            stands_out and len(group) < 5 and not group[-1].text.endswith(_SENTENCE_END) and "=" not in group[0].text
+        )
         role: Role = "footnote" if is_note else "heading" if heading else "paragraph"
         blocks.append((lines[index][0].base, Block((tuple(group),), role)))
     return blocks
+
+
+def _is_equation(text: str) -> bool:
+    return "=" in text and (text[-1].isalnum() or text[-1] == ")")
 
 
 def _size(line: list[Run]) -> float:

@@ -34,6 +34,7 @@ _BEZIER, _MOVE = 1, 2
 _STROKED_TEXT, _INKLESS_TEXT = (1, 5), (3, 7)
 # The side of a glyph's box where it ends, by the turn of its text.
 _FAR_SIDE = (2, 1, 0, 3, 2)
+_COMMON_FONT = re.compile("Arial|Times|Helvetica|Courier|Calibri|Verdana|Tahoma")
 _WHITE_SPACE = re.compile(r"[ \r\n]")
 _SURROGATES = re.compile("[\ud800-\udbff][\udc00-\udfff]")
 
@@ -104,6 +105,8 @@ def _page(page: Any, deadline: Deadline) -> Page:
         text, indexes = _characters(text_page, count)
         owners = list(map(bound("FPDFText_GetTextObject", c_void_p), repeat(pointer), indexes))
         style_by_owner = _styles(pointer, dict(zip(owners, indexes, strict=True)))
+        for owner in _clipped([owner for owner in style_by_owner if owner]):
+            style_by_owner[owner] = style_by_owner[owner]._replace(clipped=True)
         styles = [style_by_owner[owner] for owner in owners]
         sides = {_FAR_SIDE[style.turn] for style in style_by_owner.values()}
         xs, ys, boxes = glyph_columns(pointer, indexes, sides)
@@ -111,7 +114,43 @@ def _page(page: Any, deadline: Deadline) -> Page:
         reach = boxes[sides.pop()]
     else:
         reach = [boxes[_FAR_SIDE[style.turn]][i] for i, style in enumerate(styles)]
-    return Page(frame, rotation, text, xs, ys, reach, styles, list(map(order.get, owners, repeat(0))), drawing)
+    orders = list(map(order.get, owners, repeat(0)))
+    return Page(
+        frame, rotation, text, xs, ys, reach, styles, orders, drawing, _lacks_a_font(order.keys() - style_by_owner)
+    )
+
+
+def _lacks_a_font(passed_over: set[int]) -> bool:
+    """PDFium passes over text that draws nothing: spaces, but also glyphs of a font that it does not have."""
+    fonts = set(map(by_address("FPDFTextObj_GetFont", c_void_p), passed_over))
+    embedded = by_address("FPDFFont_GetIsEmbedded")
+    return any(not embedded(font) and not _COMMON_FONT.match(_font_name(font)) for font in fonts)
+
+
+def _clipped(owners: list[int]) -> Iterator[int]:
+    """The text objects that reach beyond their clipping paths."""
+    clips = list(map(by_address("FPDFPageObj_GetClipPath", c_void_p), owners))
+    get_segment = by_address("FPDFClipPath_GetPathSegment", c_void_p)
+    # Objects share a path, and so the address of its first segment.
+    known: dict[int, Rect] = {}
+    for owner, clip, count in zip(owners, clips, map(by_address("FPDFClipPath_CountPaths"), clips), strict=True):
+        if count < 1:
+            continue
+        bounds = _bounds(owner, _IDENTITY)
+        for path in range(count):
+            if not (first := get_segment(clip, path, 0)):
+                continue
+            if first not in known:
+                segments = range(min(by_address("FPDFClipPath_CountPathSegments")(clip, path), _MAX_SEGMENTS))
+                known[first] = around([_point(get_segment(clip, path, index)) for index in segments])
+            if known[first].cuts(bounds):
+                yield owner
+                break
+
+
+def _point(segment: int) -> Point:
+    by_address("FPDFPathSegment_GetPoint")(segment, _F0, _F1)
+    return _floats[0], _floats[1]
 
 
 def _characters(text_page: Any, count: int) -> tuple[str, list[int]]:

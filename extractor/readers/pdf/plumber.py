@@ -51,10 +51,31 @@ def pages(file: File, deadline: Deadline) -> Iterator[Page | None]:
 
 
 class _Interpreter(PDFPageInterpreter):
+    """Follows the clipping paths, which pdfminer ignores."""
+
+    device: "_Collector"
+
     def do_Do(self, xobjid_arg: Any) -> None:
+        self.do_q()
         super().do_Do(xobjid_arg)
-        # pdfminer leaves the device with the form's matrix.
-        self.device.set_ctm(self.ctm)
+        # Restoring also takes the form's matrix off the device, where pdfminer would leave it.
+        self.do_Q()
+
+    def do_q(self) -> None:
+        super().do_q()
+        self.device.saved_clips.append(self.device.clips)
+
+    def do_Q(self) -> None:
+        if self.gstack and self.device.saved_clips:
+            self.device.clips = self.device.saved_clips.pop()
+        super().do_Q()
+
+    def do_W(self) -> None:
+        numbers: list[Any] = [number for step in self.curpath for number in step[1:]]
+        if points := [apply_matrix_pt(self.ctm, point) for point in zip(numbers[::2], numbers[1::2], strict=False)]:
+            self.device.clips = (*self.device.clips[-8:], around(points))
+
+    do_W_a = do_W
 
 
 class _Collector(PDFPageAggregator):
@@ -66,6 +87,8 @@ class _Collector(PDFPageAggregator):
         self._drawing = Drawing([], [], [], [])
         self._glyphs: list[tuple[str, float, float, float, Style, int]] = []
         self._styles: dict[Style, Style] = {}
+        self.clips: tuple[Rect, ...] = ()
+        self.saved_clips: list[tuple[Rect, ...]] = []
         self._mode = 0
         self._order = 0
 
@@ -117,6 +140,9 @@ class _Collector(PDFPageAggregator):
         colour = None if self._mode in (3, 7) else _colour(ink)
         a, b, c, d = matrix[:4]
         style = style_of(fontsize, a, b, c, d, "" if drawn else str(font.fontname).rpartition("+")[2], colour)
+        middle = apply_matrix_pt(matrix, (char.adv / 2, rise + 0.3 * fontsize))
+        if not all(clip.holds(*middle) for clip in self.clips):
+            style = style._replace(clipped=True)
         style = self._styles.setdefault(style, style)
         x, y = apply_matrix_pt(matrix, (0, rise))
         reach = apply_matrix_pt(matrix, (char.adv, rise))[style.turn % 2]

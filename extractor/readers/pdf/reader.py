@@ -11,13 +11,13 @@ from extractor.readers.pdf import pdfium
 from extractor.readers.pdf.characters import hides_a_value, resolved
 from extractor.readers.pdf.layout import Content, blocks_of
 from extractor.readers.pdf.lines import lines_of, printed
-from extractor.readers.pdf.model import SLANTED, UNKNOWN, Drawing, Glyphs, Page, Rect, Run, Sheet
+from extractor.readers.pdf.model import SLANTED, UNKNOWN, Drawing, Glyphs, Page, Run, Sheet
 from extractor.readers.pdf.native import raw
 from extractor.readers.pdf.opening import File, opened, refuse_long, refuse_wordy
 from extractor.readers.pdf.pictures import formula_pictures
 from extractor.readers.pdf.ruled import crossings
 from extractor.readers.pdf.rules import rules_of
-from extractor.readers.pdf.runs import cut, overprinted, resized, upright
+from extractor.readers.pdf.runs import cut, overprinted, phrased, resized, upright
 from extractor.readers.pdf.visibility import hidden_glyphs
 from extractor.record import Finding, error, warning
 
@@ -38,13 +38,14 @@ def read(data: bytes, engine: str, password: str | None, deadline: Deadline) -> 
     with opened(data, password, thorough=True) as file:
         refuse_long(file)
         repaired = not raw.FPDF_DocumentHasValidCrossReferenceTable(file.handle)
-        contents, characters = [], 0
+        contents, characters, incomplete = [], 0, False
         for index, page in enumerate(_pages(file, engine, deadline)):
             if page is None or (repaired and not page.text and not any(page.drawing)):
                 troubles.setdefault("damaged_file", []).append(index + 1)
                 continue
             characters += len(page.text)
             refuse_wordy(characters)
+            incomplete = incomplete or page.incomplete
             contents.append(_content(file, index, page, troubles, deadline))
         blocks = blocks_of(contents, deadline)
         if not file.whole or (repaired and b"%%EOF" not in data[-2048:]):
@@ -58,7 +59,7 @@ def read(data: bytes, engine: str, password: str | None, deadline: Deadline) -> 
     if doubtful := [line for line in unknown if hides_a_value(line.text)]:
         where = f'page {doubtful[0].page} has glyphs that cannot be read, in "{doubtful[0].text[:80]}"'
         findings.append(error("unreadable_glyphs", "source", f"{where}; they may be digits or operators"))
-    return Document("pdf", tuple(blocks), tuple(findings), unmapped_glyphs=bool(unknown))
+    return Document("pdf", tuple(blocks), tuple(findings), unmapped_glyphs=incomplete or bool(unknown))
 
 
 def _pages(file: File, engine: str, deadline: Deadline) -> Iterator[Page | None]:
@@ -145,7 +146,7 @@ def _direction(file: File, index: int, page: Page, turn: int, glyphs: Glyphs) ->
         runs, spans = cut(glyphs)
     if (single := overprinted(glyphs, runs, spans)) is not glyphs:
         runs, _ = cut(single)
-    return Content(sheet, runs, across, down), drawing, unseen
+    return Content(sheet, phrased(runs, down), across, down), drawing, unseen
 
 
 def _ink(file: File, index: int, turn: int) -> "Image":
@@ -173,6 +174,4 @@ def _scanned(file: File, index: int, page: Page, deadline: Deadline) -> Content:
 
     frame = page.frame.turned(page.rotation)
     runs, across, down, turn = ocr.recognise(rendering.grey(file, index, ocr.DPI, 0), frame, deadline)
-    if turn % 2:
-        frame = Rect(frame.x0, frame.y0, frame.x0 + frame.height, frame.y0 + frame.width)
-    return Content(Sheet(index + 1, frame, turn), runs, across, down, from_ocr=True)
+    return Content(Sheet(index + 1, ocr.turned(frame, turn), turn), runs, across, down, from_ocr=True)

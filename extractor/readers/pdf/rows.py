@@ -101,8 +101,9 @@ def _starts_by_order(strips: list[_Strip]) -> set[int] | None:
     sequence = [column for _, column in sorted(item for strip in drawn for item in strip)]
     returns = sum(later < earlier for earlier, later in pairwise(sequence))
     starts = {index for index in clean if earliest[index][1] < latest[index - 1][1]}
-    chained = any(strip.last_base - strip.first_base > 0.8 * strip.size for strip in strips)
-    if (len(clean) == len(strips) - 1 and not chained) or returns > 2 * len(starts) + 1:
+    runs = sorted((run for strip in strips for _, run in strip.placed), key=lambda run: run.order)
+    climbs = any(later.base < earlier.base - 0.3 * earlier.size for earlier, later in pairwise(runs))
+    if not climbs or returns > 2 * len(starts) + 1:
         return None
     if not returns and _paragraph_count(strips) > 1:
         return None
@@ -153,6 +154,8 @@ def _is_new_label(above: _Strip, below: _Strip) -> bool:
     """Whether a line set close under another begins a label and a value of its own."""
     if len(below.columns) < 2:
         return False
+    if below.first_base - above.last_base > 1.55 * below.size:
+        return True
     ends = [max((run for c, run in above.placed if c == column), key=_left).text for column in sorted(above.columns)]
     label, value = (min((run for c, run in below.placed if c == column), key=_left).text for column in (0, 1))
     if value.startswith(":") or ends[0].endswith(":"):

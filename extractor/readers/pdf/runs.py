@@ -1,14 +1,16 @@
 """Stands a page's glyphs upright and cuts them into runs, leaving out what is drawn twice."""
 
 import re
+from bisect import bisect
 from collections import Counter
 from itertools import pairwise
 
-from extractor.readers.pdf.model import UNKNOWN, Glyphs, Page, Run, Style
+from extractor.readers.pdf.model import UNKNOWN, Glyphs, Page, Rule, Run, Style, is_italic
 
 # How far a line of text is taken to reach above and below its baseline, in ems.
 ASCENT, DESCENT = 0.75, 0.2
 
+_SHORT_WORDS = "aeèio"
 _SPACES = re.compile(r"  +")
 
 
@@ -70,7 +72,7 @@ def cut(glyphs: Glyphs) -> tuple[list[Run], list[range]]:
     for index in suspects:
         style, last = styles[index], index - 1
         if style is styles[last] and abs(base[index] - base[last]) < 0.04 * style.size:
-            ligature = left[index] == left[last] and order[index] == order[last]
+            ligature = left[index] == left[last] and _is_one_glyph(glyphs, last, index)
             if ligature or -0.13 * style.size < left[index] - right[last] < 0.08 * style.size:
                 continue
         breaks.add(index)
@@ -81,7 +83,7 @@ def cut(glyphs: Glyphs) -> tuple[list[Run], list[range]]:
         start = stop - len(piece)
         if piece := piece.rstrip(" "):
             stop = start + len(piece)
-            size, _, font, _ = styles[start]
+            size, _, font, _, _ = styles[start]
             y = base[start]
             before = start > 0 and text[start - 1] == " " and abs(base[start - 1] - y) < size
             after = text[stop : stop + 1] == " "
@@ -91,6 +93,13 @@ def cut(glyphs: Glyphs) -> tuple[list[Run], list[range]]:
             )
             spans.append(range(start, stop))
     return runs, spans
+
+
+def _is_one_glyph(glyphs: Glyphs, one: int, other: int) -> bool:
+    """Whether two characters with one origin are the letters of a ligature."""
+    text, _, right, _, _, order = glyphs
+    pair = text[one] + text[other]
+    return order[one] == order[other] and right[one] == right[other] and not pair.isdigit() and " " not in pair
 
 
 def overprinted(glyphs: Glyphs, runs: list[Run], spans: list[range]) -> Glyphs:
@@ -110,7 +119,7 @@ def overprinted(glyphs: Glyphs, runs: list[Run], spans: list[range]) -> Glyphs:
                 involved.update((index, other_index))
     if not involved:
         return glyphs
-    text, left, right, base, styles, order = glyphs
+    text, left, right, base, styles, _ = glyphs
     chars, dropped = list(text), set()
     kept: dict[int, list[int]] = {}
     for index in sorted(i for run_index in involved for i in spans[run_index]):
@@ -118,7 +127,7 @@ def overprinted(glyphs: Glyphs, runs: list[Run], spans: list[range]) -> Glyphs:
         width = right[index] - left[index]
         for rival in (*kept.get(slot, ()), *kept.get(slot - 1, ()), *kept.get(slot + 1, ())):
             shift = abs(left[rival] - left[index])
-            if abs(base[rival] - base[index]) > 0.15 * size or (not shift and order[rival] == order[index]):
+            if abs(base[rival] - base[index]) > 0.15 * size or (not shift and _is_one_glyph(glyphs, rival, index)):
                 continue
             if text[rival] == text[index] and shift < min(0.45 * width, 0.15 * size):
                 dropped.add(index)
@@ -130,3 +139,30 @@ def overprinted(glyphs: Glyphs, runs: list[Run], spans: list[range]) -> Glyphs:
     if not dropped and UNKNOWN not in chars:
         return glyphs
     return glyphs._replace(text="".join(chars)).without(dropped)
+
+
+def phrased(runs: list[Run], down: list[Rule]) -> list[Run]:
+    """Joins words that a plain space parts. Files without space characters would otherwise cost a run for each word."""
+    walls = [rule.at for rule in down]
+    phrases: list[Run] = []
+    start = 0
+    for index, (last, run) in enumerate(zip(runs, [*runs[1:], None], strict=False), 1):
+        if (
+            run
+            and run.base == last.base
+            and 0.19 * run.size < run.left - last.right < 0.4 * run.size
+            and run.size == last.size
+            and run.font == last.font
+            and (len(last.text) > 1 or last.text in _SHORT_WORDS)
+            and (len(run.text) > 1 or run.text in _SHORT_WORDS)
+            and (run.left - last.right > 0.24 * run.size or not is_italic(run.font))
+            and bisect(walls, last.right - 0.5) == bisect(walls, run.left + 0.5)
+        ):
+            continue
+        if index - start > 1:
+            base, left, _, top, bottom, size, _, order, font, before, *_ = runs[start]
+            text = " ".join([word.text for word in runs[start:index]])
+            last = Run(base, left, last.right, top, bottom, size, text, order, font, before, last.space_after)
+        phrases.append(last)
+        start = index
+    return phrases

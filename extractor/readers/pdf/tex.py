@@ -1,8 +1,8 @@
-"""Reads the glyphs that TeX leaves without a character: its tall brackets, and its bitmap fonts."""
+"""Reads the glyphs that TeX leaves without a character: tall brackets, bitmap fonts, a home-made euro sign."""
 
 import re
 
-from extractor.readers.pdf.model import UNKNOWN, UNMAPPED, Glyphs
+from extractor.readers.pdf.model import UNKNOWN, UNMAPPED, Glyphs, Rule, Run
 
 _EXTENSION_FONT = re.compile(r"(?i)cmex|lmex|txex|pxex|MathExtension")
 _TEX_FONT = re.compile(r"CM[A-Z]+\d|LM[A-Z]|NimbusRom|NimbusSan")
@@ -35,3 +35,14 @@ def tex_characters(glyphs: Glyphs, indexes: list[int]) -> dict[int, str]:
         else:
             found[index] = UNKNOWN
     return found
+
+
+def with_euro_signs(runs: list[Run], across: list[Rule]) -> list[Run]:
+    """In a font that has no euro sign, TeX draws two bars across a C."""
+
+    def is_barred(run: Run) -> bool:
+        return any(
+            run.top < at < run.base and abs(start - run.left) < 2 and end < run.right for at, start, end in across
+        )
+
+    return [run._replace(text="€") if run.text == "C" and is_barred(run) else run for run in runs]

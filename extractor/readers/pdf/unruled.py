@@ -83,13 +83,25 @@ def _is_ordinary_gap(words: list[Run], gaps: list[float], index: int) -> bool:
         return True
     if before.text[-1] in _OPERATORS or after.text[0] in _OPERATORS:
         return True
-    twins = [i for i in (index - 1, index + 1) if 0 <= i < len(gaps) and abs(gaps[i] - gaps[index]) < 0.07 * after.size]
-    stretch = words[min([index, *twins]) : max([index, *twins]) + 2]
-    if not twins or any(" " in word.text for word in stretch):
+    gap = gaps[index]
+    slack = 0.07 * after.size + 0.03 * gap
+    first = last = index
+    while first > max(0, index - 12) and abs(gaps[first - 1] - gap) < slack:
+        first -= 1
+    while last + 1 < min(len(gaps), index + 12) and abs(gaps[last + 1] - gap) < slack:
+        last += 1
+    stretch = [word.text for word in words[first + 1 : last + 1]]
+    if not stretch or any(" " in word for word in stretch):
         return False
-    # Equal figures in equal columns leave equal gaps too, but words of different lengths do not.
-    spaced = all(word.space_after for word in stretch[:-1]) and len({len(word.text) for word in stretch}) > 1
-    return spaced or any(word.text[0].islower() for word in stretch)
+    # Justification stretches every space of a line, so a gap next to a plain space is something else.
+    if index == first and (
+        " " in before.text or (index and gaps[index - 1] < 0.7 * gap and gaps[index - 1] < _NARROW * after.size)
+    ):
+        return False
+    # Figures in even columns leave equal gaps too.
+    stretch += [words[first].text, words[last + 1].text]
+    spelled = sum(not any(map(str.isdigit, word)) for word in stretch)
+    return any(word[0].islower() for word in stretch) or (len(stretch) > 3 and spelled > 0.7 * len(stretch))
 
 
 def _seed(lines: list[_Line], index: int) -> list[Span]:
@@ -110,7 +122,11 @@ def _narrowed(gutter: Span, line: _Line) -> list[Span]:
     """What a line leaves free of a gutter."""
     start, end = gutter
     parts = []
-    for left, right in line.pieces:
+    pieces = line.pieces
+    # A word that starts exactly where the column does is in it, however ordinary the gap before it looks.
+    if any(abs(run.left - end) < 0.2 for run in line.runs):
+        pieces = [(run.left, run.right) for run in line.runs]
+    for left, right in pieces:
         if right > start and left < end:
             parts.append((start, left))
             start = right
@@ -127,7 +143,8 @@ def _region(
     lines: list[_Line], free: list[bool], seed: int, gutters: list[Span], earlier: list[float]
 ) -> tuple[int, int, list[Span]] | None:
     """The first and past-the-last lines of the table around a line, and its gutters."""
-    start, stop, gutters = _grown(lines, free, seed, seed + 1, gutters)
+    seeded = gutters
+    start, stop, gutters = _grown(lines, free, seed, seed + 1, seeded)
     # A gap in a single line may be chance, and must not hold back the gutters that several lines share.
     firm = [gutter for gutter in gutters if _support(gutter, lines[start:stop]) > 1] or gutters[:1]
     if len(firm) < len(gutters) and len(firm) < 3:
@@ -135,11 +152,14 @@ def _region(
         if sum(_support(gutter, lines[wider[0] : wider[1]]) for gutter in wider[2]) > sum(
             _support(gutter, lines[start:stop]) for gutter in firm
         ):
-            start, stop, gutters = wider
+            (start, stop, gutters), seeded = wider, firm
     start, stop = _trimmed(lines, start, stop, gutters)
     body = lines[start:stop]
     if len(body) == 1:
         gutters = _seed(body, 0)
+    elif body:
+        # The lines that were left out no longer narrow the gutters.
+        gutters = _grown(body, [True] * len(body), seed - start, seed - start + 1, seeded)[2]
     gutters = [gutter for gutter in gutters if _is_gutter(gutter, body, earlier)]
     return (start, stop, gutters) if gutters else None
 
@@ -166,10 +186,7 @@ def _kept(parts: list[list[Span]], line: _Line, count: int) -> list[Span]:
     kept = []
     for pieces in parts:
         between = [piece for piece in pieces if not any(a < piece[0] and piece[1] < b for a, b in line.phrases)]
-        if count > 1 and between:
-            kept += between
-        else:
-            kept.append(max(between or pieces, key=lambda piece: piece[1] - piece[0]))
+        kept += (between or pieces)[: None if count > 1 and between else 1]
     return kept
 
 
@@ -240,8 +257,11 @@ def _continues(lines: list[_Line], edges: list[float], earlier: list[float]) -> 
 def _cells(lines: list[_Line], edges: list[float]) -> Row:
     cells: Row = [[] for _ in range(len(edges) + 1)]
     for line in lines:
-        starts = [left for left, _ in line.pieces]
+        column, reach = 0, -math.inf
         for run in line.runs:
             # Text that runs through a gutter is a spanning cell, and stays in its first column.
-            cells[bisect(edges, starts[bisect(starts, run.left) - 1])].append(run)
+            if run.left - reach >= _NARROW * line.size:
+                column = bisect(edges, run.left)
+            cells[column].append(run)
+            reach = run.right
     return cells

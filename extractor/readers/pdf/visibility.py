@@ -20,7 +20,7 @@ _SMALLEST_SIZE = 1.5
 def hidden_glyphs(
     glyphs: Glyphs, runs: list[Run], spans: list[range], drawing: Drawing, frame: Rect, ink: Callable[[], "Image"]
 ) -> set[int]:
-    """The indexes of glyphs that are inkless, off the page, covered, or in the colour of their background."""
+    """The indexes of glyphs that are inkless, off the page, clipped, covered, or in the colour of their background."""
     hidden: set[int] = set()
     suspects: set[int] = set()
     areas = sorted(drawing.fills + drawing.pictures, key=lambda area: area.order)
@@ -34,6 +34,8 @@ def hidden_glyphs(
             hidden.update(i for i in span if glyphs.right[i] < frame.x0 or glyphs.left[i] > frame.x1)
         if run.size < _SMALLEST_SIZE and run.right - run.left < _SMALLEST_SIZE * len(span):
             hidden.update(span)
+        if glyphs.styles[span.start].clipped:
+            suspects.update(span)
         background: Colour | None = _PAPER
         for area in areas:
             x0, y0, x1, y1 = area.rect
