@@ -45,7 +45,7 @@ def blocks_of(pages: list[Content], deadline: Deadline) -> list[Block]:
     edges: list[float] = []
     for page, (tables, lines, across), margin in zip(pages, framed, margins, strict=True):
         deadline.remaining()
-        more, loose = unruled_tables([line for i, line in enumerate(lines) if i not in margin], across, edges)
+        more, loose = unruled_tables([line for i, line in enumerate(lines) if i not in margin], across, edges, deadline)
         edges = more[-1].edges if more else []
         tables += more
         pieces = [

@@ -82,7 +82,12 @@ def settled(runs: list[Run]) -> list[Run]:
             if kind:
                 runs[index] = run._replace(base=host.base, kind=kind)
                 break
-    return [_beside_its_content(run, runs) if run.text in _TALL and run.kind == "text" else run for run in runs]
+    return [
+        _beside_its_content(run, runs[max(0, index - 150) : index + 150])
+        if run.text in _TALL and run.kind == "text"
+        else run
+        for index, run in enumerate(runs)
+    ]
 
 
 def _script_kind(run: Run, host: Run) -> Kind | None:

@@ -137,6 +137,10 @@ class Page(NamedTuple):
     styles: list[Style]
     order: list[int]
     drawing: Drawing
+    # The distinct styles.
+    palette: set[Style]
+    # Someone has written on the page, stamped it or struck text out.
+    annotated: bool
     # The engine passed over some text that the other may read.
     incomplete: bool = False
 

@@ -35,6 +35,9 @@ _STROKED_TEXT, _INKLESS_TEXT = (1, 5), (3, 7)
 # The side of a glyph's box where it ends, by the turn of its text.
 _FAR_SIDE = (2, 1, 0, 3, 2)
 _COMMON_FONT = re.compile("Arial|Times|Helvetica|Courier|Calibri|Verdana|Tahoma")
+_AMENDMENTS = {
+    getattr(raw, f"FPDF_ANNOT_{name}") for name in ("FREETEXT", "SQUARE", "STRIKEOUT", "STAMP", "INK", "REDACT")
+}
 _WHITE_SPACE = re.compile(r"[ \r\n]")
 _SURROGATES = re.compile("[\ud800-\udbff][\udc00-\udfff]")
 
@@ -61,6 +64,15 @@ def frame_of(page: Any) -> tuple[Rect, int]:
     box = raw.FS_RECTF()
     raw.FPDF_GetPageBoundingBox(page, box)
     return Rect(box.left, box.bottom, box.right, box.top), raw.FPDFPage_GetRotation(page) % 4
+
+
+def is_annotated(page: Any) -> bool:
+    kinds = set()
+    for index in range(min(raw.FPDFPage_GetAnnotCount(page), 1000)):
+        annotation = raw.FPDFPage_GetAnnot(page, index)
+        kinds.add(raw.FPDFAnnot_GetSubtype(annotation))
+        raw.FPDFPage_CloseAnnot(annotation)
+    return not kinds.isdisjoint(_AMENDMENTS)
 
 
 def objects(page: Any) -> Iterator[tuple[int, int, Matrix]]:
@@ -115,9 +127,8 @@ def _page(page: Any, deadline: Deadline) -> Page:
     else:
         reach = [boxes[_FAR_SIDE[style.turn]][i] for i, style in enumerate(styles)]
     orders = list(map(order.get, owners, repeat(0)))
-    return Page(
-        frame, rotation, text, xs, ys, reach, styles, orders, drawing, _lacks_a_font(order.keys() - style_by_owner)
-    )
+    palette, incomplete = set(style_by_owner.values()), _lacks_a_font(order.keys() - style_by_owner)
+    return Page(frame, rotation, text, xs, ys, reach, styles, orders, drawing, palette, is_annotated(page), incomplete)
 
 
 def _lacks_a_font(passed_over: set[int]) -> bool:

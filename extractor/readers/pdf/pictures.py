@@ -38,6 +38,12 @@ def formula_pictures(runs: list[Run], drawing: Drawing, down: list[Rule], frame:
     return found
 
 
+def is_illustration(rect: Rect, runs: list[Run], frame: Rect) -> bool:
+    """Whether a picture is large enough to hold a table, and is not the background of any text."""
+    large = rect.height >= 110 and rect.width > 0.4 * frame.width
+    return large and not any(rect.holds(run.left, run.base) for run in runs)
+
+
 def _is_formula(rect: Rect, column: list[Run], beside: list[Run], labelled: bool, frame: Rect) -> bool:
     above = max((run for run in column if rect.y0 - 45 < run.base < rect.y0 + 1), default=None)
     below = min((run for run in column if rect.y1 - 1 < run.top < rect.y1 + 45), default=None)

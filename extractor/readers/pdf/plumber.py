@@ -17,7 +17,7 @@ from extractor.document import UnreadableError
 from extractor.limits import Deadline
 from extractor.readers.pdf.model import UNMAPPED, Colour, Drawing, Page, Point, Rect, Style, around, style_of
 from extractor.readers.pdf.opening import File, LostPageError, refuse_wordy
-from extractor.readers.pdf.pdfium import frame_of
+from extractor.readers.pdf.pdfium import frame_of, is_annotated
 from extractor.readers.pdf.shapes import add_path, add_picture
 
 # Without a handler of their own, these loggers' warnings go to standard error.
@@ -33,6 +33,7 @@ def pages(file: File, deadline: Deadline) -> Iterator[Page | None]:
             try:
                 with file.page(index) as shown:
                     frame, rotation = frame_of(shown)
+                    annotated = is_annotated(shown)
             except LostPageError:
                 yield None
                 continue
@@ -47,7 +48,7 @@ def pages(file: File, deadline: Deadline) -> Iterator[Page | None]:
             except Exception:
                 yield None
             else:
-                yield collector.page(frame, rotation)
+                yield collector.page(frame, rotation, annotated)
 
 
 class _Interpreter(PDFPageInterpreter):
@@ -92,10 +93,10 @@ class _Collector(PDFPageAggregator):
         self._mode = 0
         self._order = 0
 
-    def page(self, frame: Rect, rotation: int) -> Page:
+    def page(self, frame: Rect, rotation: int, annotated: bool) -> Page:
         columns: list[Any] = [list(column) for column in zip(*self._glyphs, strict=True)] or [[]] * 6
         text, xs, ys, reach, styles, order = columns
-        return Page(frame, rotation, "".join(text), xs, ys, reach, styles, order, self._drawing)
+        return Page(frame, rotation, "".join(text), xs, ys, reach, styles, order, self._drawing, set(styles), annotated)
 
     def _next(self) -> int:
         self._order += 1

@@ -14,7 +14,7 @@ from extractor.readers.pdf.lines import lines_of, printed
 from extractor.readers.pdf.model import SLANTED, UNKNOWN, Drawing, Glyphs, Page, Run, Sheet
 from extractor.readers.pdf.native import raw
 from extractor.readers.pdf.opening import File, opened, refuse_long, refuse_wordy
-from extractor.readers.pdf.pictures import formula_pictures
+from extractor.readers.pdf.pictures import formula_pictures, is_illustration
 from extractor.readers.pdf.ruled import crossings
 from extractor.readers.pdf.rules import rules_of
 from extractor.readers.pdf.runs import cut, overprinted, phrased, resized, upright
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 # The largest page that the PDF standard allows, 200 inches.
 MAX_PAGE_POINTS = 14_400
+MAX_RUNS = 20_000
 # A page that is mostly a picture and has fewer characters than this is taken for a scan with a stamp on it.
 _STAMP = 200
 
@@ -76,6 +77,8 @@ def _findings(troubles: Troubles) -> Iterator[Finding]:
         "ocr_text": (error, "the text comes from character recognition{}; check every figure against the page"),
         "ocr_unavailable": (error, "a scan was left unread{}; install Tesseract with its Italian data to read it"),
         "formula_picture": (warning, "a picture stands where a formula would{}, and was not read"),
+        "unread_picture": (warning, "a large picture{} was not read; it may hold a table or text"),
+        "annotations": (warning, "notes, stamps or strike-outs added{} were not read"),
         "hidden_text": (warning, "text that is covered, white or invisible was left out{}"),
     }
     for code, (finding, message) in messages.items():
@@ -102,7 +105,9 @@ def _content(file: File, index: int, page: Page, troubles: Troubles, deadline: D
     if pictured > 0.4 and len(unseen.text.replace(" ", "")) > length:
         note("ocr_text")
         return _with_ocr_layer(file, index, content, unseen)
-    if (length < _STAMP and (pictured > 0.25 or len(drawing.outlines) > 300)) or (not length and pictured > 0.02):
+    if (length < _STAMP and (pictured > 0.25 or len(drawing.outlines) > 300)) or (
+        not length and pictured > (0.1 if index else 0.02)
+    ):
         try:
             scanned = _scanned(file, index, page, deadline)
         except UnreadableError as problem:
@@ -110,9 +115,13 @@ def _content(file: File, index: int, page: Page, troubles: Troubles, deadline: D
                 raise
             note("ocr_unavailable")
         else:
-            if sum(len(run.text) for run in scanned.runs) > 1.5 * length + (30 if length else 0):
+            if sum(len(run.text) for run in scanned.runs) > 1.5 * length + (30 if length or index else 0):
                 note("ocr_text")
                 return scanned
+    if page.annotated:
+        note("annotations")
+    if any(is_illustration(picture.rect, content.runs, frame) for picture in drawing.pictures[:200]):
+        note("unread_picture")
     if unseen.text.strip():
         note("hidden_text")
     if content.runs and (pictures := formula_pictures(content.runs, drawing, content.down, frame)):
@@ -135,8 +144,10 @@ def _direction(file: File, index: int, page: Page, turn: int, glyphs: Glyphs) ->
     sheet = Sheet(index + 1, page.frame.turned(turn), (page.rotation - turn) % 4)
     drawing = page.drawing.turned(turn)
     across, down = rules_of(drawing.rules)
-    glyphs = resolved(resized(glyphs))
+    glyphs = resolved(resized(glyphs, page.palette))
     runs, spans = cut(glyphs)
+    if len(runs) > MAX_RUNS:
+        raise exceeded(f"page {index + 1} has more than the limit of {MAX_RUNS:,} separate pieces of text")
     hidden = set()
     if turn != SLANTED:
         hidden = hidden_glyphs(glyphs, runs, spans, drawing, sheet.frame, partial(_ink, file, index, sheet.turn))

@@ -94,6 +94,8 @@ def _table(runs: list[Run], xs: list[float], ys: list[float], floors: list[Rule]
         firsts = sorted(
             {0} | {column for column, wall in column_of_wall if wall.start < middle < wall.end and column < len(began)}
         )
+        if len(firsts) < len(began) and _keeps_to_columns(band, xs, firsts):
+            firsts = list(range(len(began)))
         edges = [xs[column] for column in firsts[1:]]
         ceilings = [floor for floor in floors if abs(floor.at - top) <= _NEAR + 1]
         for column in range(len(began)):
@@ -109,6 +111,17 @@ def _table(runs: list[Run], xs: list[float], ys: list[float], floors: list[Rule]
     heights = [floor.at for floor in floors]
     open_top, open_foot = ys[0] < min(heights), ys[-1] > max(heights)
     return Table(ys[0], xs[1:-1], [row for row in rows if any(row)], True, open_top, open_foot)
+
+
+def _keeps_to_columns(band: list[Run], xs: list[float], firsts: list[int]) -> bool:
+    """Whether a row without its walls, as a shaded heading often is, still has a text in each of its columns."""
+    filled = set()
+    for run in band:
+        column = bisect(xs, run.left - 0.2 * run.size) - 1
+        if column != bisect(xs, run.right + 0.2 * run.size) - 1:
+            return False
+        filled.add(column)
+    return len(filled) > len(firsts)
 
 
 def _unruled_rows(row: Row) -> list[Row]:

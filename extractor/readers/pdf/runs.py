@@ -16,7 +16,7 @@ _SPACES = re.compile(r"  +")
 
 def upright(page: Page) -> list[tuple[int, Glyphs]]:
     """The glyphs of each direction with its turn, the page's main direction first."""
-    turns = {style.turn for style in set(page.styles)}
+    turns = {style.turn for style in page.palette}
     everything = Glyphs(page.text, page.x, page.reach, page.y, page.styles, page.order)
     if len(turns) == 1:
         turn = turns.pop()
@@ -39,16 +39,16 @@ def _turned(glyphs: Glyphs, turn: int) -> Glyphs:
     return Glyphs(text, xs, reach, [-y for y in ys], styles, order)
 
 
-def resized(glyphs: Glyphs) -> Glyphs:
+def resized(glyphs: Glyphs, palette: set[Style]) -> Glyphs:
     """The glyphs with sizes to match their widths, where a Type 3 font has a scale of its own."""
-    doubtful = {style for style in set(glyphs.styles) if not style.font or style.size < 2}
+    doubtful = {style for style in palette if not style.font or style.size < 2}
     if not doubtful:
         return glyphs
     widths: dict[Style, list[float]] = {style: [] for style in doubtful}
     for style, left, right in zip(glyphs.styles, glyphs.left, glyphs.right, strict=True):
         if style in widths:
             widths[style].append(right - left)
-    sizes = {style: 2 * sum(found) / len(found) for style, found in widths.items()}
+    sizes = {style: 2 * sum(found) / len(found) for style, found in widths.items() if found}
     better = {style: style._replace(size=size) for style, size in sizes.items() if size > 4 * style.size}
     return glyphs._replace(styles=[better.get(style, style) for style in glyphs.styles]) if better else glyphs
 
@@ -107,7 +107,8 @@ def overprinted(glyphs: Glyphs, runs: list[Run], spans: list[range]) -> Glyphs:
 
     Where two different digits share a place, neither can be trusted, and both become unknown.
     """
-    involved: set[int] = set()
+    # Each run that overlaps another, and the height of their line.
+    involved: dict[int, int] = {}
     ordered = sorted(range(len(runs)), key=runs.__getitem__)
     for position, index in enumerate(ordered):
         run = runs[index]
@@ -116,16 +117,16 @@ def overprinted(glyphs: Glyphs, runs: list[Run], spans: list[range]) -> Glyphs:
             if other.base - run.base > 0.15 * run.size:
                 break
             if other.left < run.right - 0.1 * run.size and run.left < other.right - 0.1 * run.size:
-                involved.update((index, other_index))
+                involved[other_index] = involved.setdefault(index, round(run.base))
     if not involved:
         return glyphs
     text, left, right, base, styles, _ = glyphs
     chars, dropped = list(text), set()
     kept: dict[int, list[int]] = {}
-    for index in sorted(i for run_index in involved for i in spans[run_index]):
-        size, slot = styles[index].size, int(left[index] // 4)
+    for index, height in sorted((i, height) for run_index, height in involved.items() for i in spans[run_index]):
+        size, slot = styles[index].size, height * 10_000 + int(left[index] // 4)
         width = right[index] - left[index]
-        for rival in (*kept.get(slot, ()), *kept.get(slot - 1, ()), *kept.get(slot + 1, ())):
+        for rival in (*kept.get(slot, ()), *kept.get(slot - 1, ()), *kept.get(slot + 1, ()))[:50]:
             shift = abs(left[rival] - left[index])
             if abs(base[rival] - base[index]) > 0.15 * size or (not shift and _is_one_glyph(glyphs, rival, index)):
                 continue

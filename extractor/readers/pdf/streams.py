@@ -2,8 +2,10 @@
 
 import base64
 import binascii
+import math
 import re
 import zlib
+from collections import ChainMap, Counter
 from collections.abc import Iterator
 
 from extractor.limits import MAX_UNPACKED_BYTES, exceeded
@@ -12,6 +14,7 @@ from extractor.limits import MAX_UNPACKED_BYTES, exceeded
 MAX_CONTENT_BYTES = 8 * 2**20
 MAX_RESOURCE_BYTES = 128 * 2**20
 MAX_PICTURE_PIXELS = 150_000_000
+MAX_FORM_USES = 50_000
 
 # Deflate cannot shrink data by more than this.
 _BEST_RATIO = 1032
@@ -21,40 +24,67 @@ _RESOURCE = re.compile(
     rb"/Length1|/Subtype\s*/(?:Image|Type1C|CIDFontType0C|OpenType)|/EmbeddedFile|/N\s+[134]\b(?!.*/First)"
 )
 _SIDE = re.compile(rb"/(?:Width|Height)\s+(\d{1,12})\b(?!\s+\d+\s+R)")
+_CALL = re.compile(rb"/([^\s/]{1,40})\s+Do\b")
+_REFERENCE = re.compile(rb"/([^\s/]{1,40})\s+(\d{1,10})\s+\d{1,5}\s+R\b")
 _ESCAPE = re.compile(rb"#([0-9A-Fa-f]{2})")
 
 
 def check_streams(data: bytes, *, thorough: bool) -> bool:
     """Refuses a decompression bomb. If `thorough`, also says whether every stream of page content is whole."""
     whole, total = True, 0
-    for head, body in _streams(data):
+    forms: dict[bytes, tuple[bytes, bytes]] = {}
+    for number, head, body in _streams(data):
         filters = _FILTER.findall(head)
         sides = _SIDE.findall(head)
         if len(sides) == 2 and int(sides[0]) * int(sides[1]) > MAX_PICTURE_PIXELS:
             raise exceeded(f"a picture in the PDF has more than the limit of {MAX_PICTURE_PIXELS:,} pixels")
         content = not _RESOURCE.search(head)
         limit = MAX_CONTENT_BYTES if content else MAX_RESOURCE_BYTES
-        if len(filters) < 2 and len(body) * _BEST_RATIO < limit and not (thorough and content):
+        is_form = content and b"/Form" in head
+        if len(filters) < 2 and len(body) * _BEST_RATIO < limit and not (thorough and content) and not is_form:
             continue
         size, sound = _unpacked_size(bytes(body), filters, limit)
+        if is_form and len(filters) < 2:
+            forms[number] = head, _inflate(bytes(body), _STEP, keep=True)[0] if filters else bytes(body)
         total += size
         if size > limit:
             raise exceeded(f"a stream in the PDF unpacks to more than the limit of {limit // 2**20} MB")
         if total > MAX_UNPACKED_BYTES:
             raise exceeded(f"the PDF unpacks to more than the limit of {MAX_UNPACKED_BYTES // 2**20} MB")
         whole = whole and (sound or not content or b"/Metadata" in head or b"/XRef" in head)
+    _check_forms(forms, data)
     return whole
 
 
-def _streams(data: bytes) -> Iterator[tuple[bytes, memoryview]]:
-    """Each stream's dictionary and packed bytes."""
+def _check_forms(forms: dict[bytes, tuple[bytes, bytes]], data: bytes) -> None:
+    """Refuses forms that draw one another so many times over that a few bytes become millions of objects."""
+    calls = {number: Counter(_CALL.findall(content)) for number, (_, content) in forms.items()}
+    if math.prod(max(1, names.total()) for names in calls.values()) <= MAX_FORM_USES:
+        return
+    anywhere = dict(_REFERENCE.findall(data))
+    uses: dict[bytes, int] = {}
+
+    def count(number: bytes, depth: int) -> int:
+        if number in forms and number not in uses and depth < 100:
+            uses[number] = 1
+            known = ChainMap(dict(_REFERENCE.findall(forms[number][0])), anywhere)
+            uses[number] += sum(times * count(known.get(name, b""), depth + 1) for name, times in calls[number].items())
+        return uses.get(number, 1)
+
+    if any(count(number, 0) > MAX_FORM_USES for number in forms):
+        raise exceeded(f"the PDF draws nested forms more than the limit of {MAX_FORM_USES:,} times")
+
+
+def _streams(data: bytes) -> Iterator[tuple[bytes, bytes, memoryview]]:
+    """Each stream's object number, dictionary and packed bytes."""
     view, done = memoryview(data), 0
     position = 0
     while (start := data.find(b"stream", position)) >= 0:
         position = start + 6
         if not data[max(0, start - 40) : start].rstrip().endswith(b">>"):
             continue
-        head = data[max(done, data.rfind(b"obj", done, start)) : start]
+        opening = max(done, data.rfind(b"obj", done, start))
+        head, number = data[opening:start], b"".join(data[max(0, opening - 20) : opening].split()[-2:-1])
         if b"#" in head:
             head = _ESCAPE.sub(lambda match: bytes([int(match[1], 16)]), head)
         while data[position : position + 1] in (b" ", b"\r"):
@@ -62,7 +92,7 @@ def _streams(data: bytes) -> Iterator[tuple[bytes, memoryview]]:
         position += data.startswith(b"\n", position)
         end = data.find(b"endstream", position)
         end = len(data) if end < 0 else end
-        yield head, view[position:end]
+        yield number, head, view[position:end]
         position = done = end + 9
 
 

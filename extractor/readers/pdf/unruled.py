@@ -6,6 +6,7 @@ from bisect import bisect
 from itertools import pairwise
 from typing import NamedTuple
 
+from extractor.limits import Deadline
 from extractor.readers.pdf.model import Rule, Run
 from extractor.readers.pdf.rows import Row, Table, split_rows
 
@@ -31,7 +32,7 @@ class _Line(NamedTuple):
 
 
 def unruled_tables(
-    lines: list[list[Run]], across: list[Rule], earlier: list[float]
+    lines: list[list[Run]], across: list[Rule], earlier: list[float], deadline: Deadline
 ) -> tuple[list[Table], list[list[Run]]]:
     """The tables, and the lines that are in none. `earlier` are the column edges of the table before this page."""
     measured = [_measured(line) for line in lines]
@@ -39,6 +40,7 @@ def unruled_tables(
     regions = []
     seeds = [(_seed(measured, index), index) for index in range(len(lines))]
     for gutters, index in sorted((seed for seed in seeds if seed[0]), key=lambda seed: -len(seed[0])):
+        deadline.remaining()
         if free[index] and (region := _region(measured, free, index, gutters, earlier)):
             regions.append(region)
             free[region[0] : region[1]] = [False] * (region[1] - region[0])
@@ -235,7 +237,10 @@ def _is_gutter(gutter: Span, lines: list[_Line], earlier: list[float]) -> bool:
     if any(gutter[0] - 2 * lines[0].size < edge < gutter[1] for edge in earlier):
         return True
     if len(lines) == 1:
-        return width > 1.8
+        # Single words far apart are a justified line.
+        return width > 1.8 and (
+            len(lines[0].runs) > len(lines[0].pieces) or any(" " in run.text for run in lines[0].runs)
+        )
     aligned = sum(abs(left - min(starts)) < 0.5 for left in starts)
     return width > 1.5 or aligned > 1 or _support(gutter, lines) > 2
 

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 _PAPER: Colour = (255, 255, 255)
 _LEAST_CONTRAST = 24
 _SMALLEST_SIZE = 1.5
+_MAX_AREAS = 1000
 
 
 def hidden_glyphs(
@@ -23,7 +24,10 @@ def hidden_glyphs(
     """The indexes of glyphs that are inkless, off the page, clipped, covered, or in the colour of their background."""
     hidden: set[int] = set()
     suspects: set[int] = set()
-    areas = sorted(drawing.fills + drawing.pictures, key=lambda area: area.order)
+    areas = drawing.fills + drawing.pictures
+    if len(areas) > _MAX_AREAS:
+        areas = sorted(areas, key=lambda area: -area.rect.width * area.rect.height)[:_MAX_AREAS]
+    areas.sort(key=lambda area: area.order)
     for run, span in zip(runs, spans, strict=True):
         colour = glyphs.styles[span.start].colour
         middle = run.base - 0.3 * run.size

@@ -100,6 +100,15 @@ def test_a_scan_without_tesseract_says_how_to_install_it(monkeypatch):
     assert "apt install tesseract-ocr" in problem.message
 
 
+def test_a_large_picture_among_text_is_reported(engine):
+    assert codes(read(pdf(PAGE + picture(72, 400, 400, 200)), engine)) == {"unread_picture": "warning"}
+
+
+def test_a_note_written_on_the_page_is_reported(engine):
+    entries = "/MediaBox [0 0 595 842] /Annots [<< /Subtype /FreeText /Rect [70 680 99 699] /Contents (500) >>]"
+    assert codes(read(pdf(PAGE, entries=entries), engine)) == {"annotations": "warning"}
+
+
 def test_a_blank_file(engine):
     assert refusal(read, pdf(""), engine).code == "no_text"
 
@@ -137,7 +146,18 @@ def bomb(layers):
     return pdf(stream(zlib.compress(data) if layers == 2 else data, f"/Filter [{'/FlateDecode ' * layers}]"))
 
 
+def nested_forms():
+    entries = "/Subtype /Form /BBox [0 0 9 9] /Resources << /XObject << /N {} 0 R >> >>"
+    forms = [b"%d 0 obj\n%s\nendobj\n" % (n, stream(b"/N Do " * 10, entries.format(n + 1))) for n in range(20, 30)]
+    return (
+        pdf(picture(0, 0, 9, 9))
+        .replace(b"/P 6 0 R", b"/P 20 0 R")
+        .replace(b"\nxref", b"\n" + b"".join(forms) + b"xref")
+    )
+
+
 OVERSIZED = {
+    "nested forms": nested_forms,
     "pages": lambda: pdf(*[PAGE] * (MAX_PAGES + 1)),
     "characters": lambda: pdf("".join(text(0, y, "ab" * 10_000, 0.02) for y in range(1, 120, 2))),
     "page size": lambda: pdf(PAGE, entries="/MediaBox [0 0 900000 900000]"),

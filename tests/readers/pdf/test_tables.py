@@ -102,6 +102,11 @@ def test_a_spanning_cell_is_in_its_first_column(engine):
     assert words(read(pdf(spanning + wide(WIDE)), engine)) == ["Before||After||", *WIDE]
 
 
+def test_a_heading_without_walls_keeps_its_columns(engine):
+    heading = grid([70, 420], [736, 720]) + wide([HEADING], 736, ruled=False)
+    assert words(read(pdf(heading + wide(WIDE[1:])), engine)) == WIDE
+
+
 def test_one_string_across_cells_is_parted_at_the_rule(engine):
     content = grid([70, 75 + width("100") + 1.4, 200], [720, 704]) + text(75, 708, "100 25")
     assert words(read(pdf(content), engine)) == ["100|25"]
