@@ -36,3 +36,13 @@ class Deadline:
 
     def passed(self) -> UnreadableError:
         return exceeded(f"reading took longer than the limit of {self._seconds:g} seconds")
+
+
+def check_size(size: int) -> None:
+    if size > MAX_FILE_BYTES:
+        raise exceeded(f"larger than the limit of {MAX_FILE_BYTES >> 20} MB")
+
+
+def check_length(characters: int) -> None:
+    if characters > MAX_CHARACTERS:
+        raise exceeded(f"more text than the limit of {MAX_CHARACTERS:,} characters")

@@ -1,0 +1,28 @@
+"""Checks on a settled notice: one file for each family of findings."""
+
+from collections.abc import Iterator
+
+from msgspec.structs import replace
+
+from extractor.checks import arithmetic, completeness, dates, identifiers, net, tables
+from extractor.checks.case import Case, EventCase
+from extractor.record import Finding
+
+_ON_THE_NOTICE = (*completeness.ON_THE_NOTICE, *dates.ON_THE_NOTICE, *identifiers.ON_THE_NOTICE, *net.ON_THE_NOTICE)
+_ON_AN_EVENT = (
+    *completeness.ON_AN_EVENT,
+    *identifiers.ON_AN_EVENT,
+    *dates.ON_AN_EVENT,
+    *arithmetic.ON_AN_EVENT,
+    *tables.ON_AN_EVENT,
+)
+
+
+def run_checks(case: Case, events: list[EventCase]) -> Iterator[Finding]:
+    """An event's checks give paths within that event."""
+    for index, event in enumerate(events):
+        for check in _ON_AN_EVENT:
+            for finding in check(event):
+                yield replace(finding, field=f"events.{index}.{finding.field}")
+    for notice_check in _ON_THE_NOTICE:
+        yield from notice_check(case)

@@ -1,0 +1,1 @@
+"""Reads one passage, on its own, into facts."""

@@ -1,0 +1,108 @@
+"""A fact: one mention of a value, with the rule that read it and the words that it was read from."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from typing import Any
+
+from extractor.extract.passage import Passage, Span, Statement
+from extractor.formula.expression import Operation, show
+from extractor.record import BasketPart, ClassChange, Evidence, Language, Margin, Reference, Share
+
+_LONGEST_QUOTE = 240
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Fact:
+    """`span` is all that the rule matched, and `at` where the value stands. A weak fact only ever fills a gap."""
+
+    field: str
+    value: Any
+    rule: str
+    passage: Passage
+    span: Span
+    at: int
+    weak: bool = False
+
+    @property
+    def language(self) -> Language | None:
+        """None on the cover."""
+        return self.passage.language
+
+    @property
+    def statement(self) -> Statement:
+        return self.passage.statement_at(self.at)
+
+    @property
+    def in_title(self) -> bool:
+        return self.statement.role in ("title", "margin")
+
+    @property
+    def quote(self) -> str:
+        return " ".join(self.passage.text[self.span.start : self.span.end].split())[:_LONGEST_QUOTE]
+
+    @property
+    def excerpt(self) -> str:
+        """The value with a few words on either side, to find the place by."""
+        statement, text = self.statement, self.passage.text
+        start, end = max(statement.start, self.at - 45), min(statement.end, max(self.at + 25, min(self.span.end, self.at + 60)))
+        words = text[start:end].split()
+        return " ".join(words[start > statement.start : len(words) - (end < statement.end and text[end] != " ")] or words)
+
+    @property
+    def evidence(self) -> Evidence:
+        place = next(self.passage.places(Span(self.at, self.at + 1)), None)
+        # The cover's labels are Italian, whatever its subject line is in.
+        return Evidence(self.language or "it", place.line.page if place else None, self.quote, self.rule)
+
+    def recast(self, field: str, value: Any) -> "Fact":
+        """The same words, as evidence for something that follows from them."""
+        return replace(self, field=field, value=value)
+
+
+class Facts:
+    """Facts by field, each field's in the order of the text."""
+
+    def __init__(self, facts: Iterable[Fact] = ()) -> None:
+        self.all: list[Fact] = []
+        self._by_field: dict[str, list[Fact]] = {}
+        self.add(sorted(facts, key=lambda fact: (fact.language is not None, fact.language == "en", fact.at)))
+
+    def add(self, facts: Iterable[Fact]) -> None:
+        for fact in list(facts):
+            self.all.append(fact)
+            self._by_field.setdefault(fact.field, []).append(fact)
+
+    def __getitem__(self, field: str) -> list[Fact]:
+        return self._by_field.get(field, [])
+
+    def values(self, field: str) -> list[Any]:
+        return distinct(self[field])
+
+
+def distinct(facts: Iterable[Fact]) -> list[Any]:
+    return list(dict.fromkeys(fact.value for fact in facts))
+
+
+def shown(value: object) -> str:
+    """A value as an operator would write it."""
+    match value:
+        case None:
+            return "none"
+        case bool():
+            return "yes" if value else "no"
+        case Decimal() | Operation():
+            return show(value)
+        case Share(name, share_class, symbol):
+            return " ".join(filter(None, (name, share_class, symbol and f"({symbol})")))
+        case Reference(number, day):
+            return f"n. {number}" + (f" of {day}" if day else "")
+        case BasketPart(name, share_class, shares):
+            return f"{shown(shares)} {shown(Share(name, share_class))}"
+        case ClassChange(role, before, after, lot):
+            return f"{before or 'new'} → {after} ({role.replace('_', ' ')}, lot {shown(lot)})"
+        case Margin(symbol, multiplier, interval):
+            return f"{symbol} (multiplier {shown(multiplier)}, interval {shown(interval)}%)"
+        case list():
+            return ", ".join(map(shown, value))
+    return str(value)

@@ -1,0 +1,140 @@
+"""The cover or one half as a single text, with its dates, names and codes found and masked."""
+
+import bisect
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+from extractor.grammar import fields
+from extractor.grammar.characters import fold
+from extractor.grammar.dates import DateMention, find_dates
+from extractor.grammar.names import Name, find_names
+from extractor.grammar.rules import Grammar
+from extractor.record import Language
+from extractor.split.labels import labels_of
+from extractor.split.sentences import BULLET, NUMBERED, Place, Sentence
+
+Role = Literal["title", "text", "heading", "footnote", "table", "margin"]
+
+_CODES = re.compile(
+    r"(?<![\w.@-])(?:(?P<address>(?:https?://|www\.)\S*[\w/]|[\w.-]{1,64}@[\w.-]*\w)"
+    r"|(?P<isin>[a-z]{2}(?=[a-z]{0,4}[0-9])[0-9a-z]{7,10}[0-9])(?!\w)"
+    r"|(?P<article>(?:i\.?a\.? ?|b\. ?)[0-9]{1,2}(?:\.[0-9]{1,2}){1,4}))"
+)
+_ARTICLE_BY_NUMBER = re.compile(r"\b(?:artt?\.|articol[oi]|articles?|section) ?(?P<article>[0-9]{1,2}(?:\.[0-9]{1,2})+)")
+_MASKS = {"address": fields.ADDRESS, "isin": fields.ISIN, "article": fields.ARTICLE}
+
+
+class Span(NamedTuple):
+    start: int
+    end: int
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Statement:
+    """A sentence's place in its passage. `context` is the lead-in, label and heading above it, nearest first."""
+
+    start: int
+    end: int
+    role: Role
+    context: tuple[Span, ...]
+    sentence: Sentence
+
+
+class Passage:
+    """`text` has a statement to a line. `folded` and `named` are as long, and are what patterns are matched against."""
+
+    def __init__(self, sentences: list[Sentence], language: Language | None, grammar: Grammar, anchor: date | None):
+        self.language = language
+        self.grammar = grammar
+        self.text = "\n".join(sentence.text for sentence in sentences)
+        titles = len(sentences) if language is None else _head_length(sentences, grammar)
+        self.statements = list(_statements(sentences, titles))
+        self._starts = [statement.start for statement in self.statements]
+        folded = fold(self.text)
+        self.codes: dict[int, Span] = {}
+        masks = []
+        for code in [*_CODES.finditer(folded), *_ARTICLE_BY_NUMBER.finditer(folded)]:
+            kind = code.lastgroup or ""
+            self.codes[code.start(kind)] = Span(*code.span(kind))
+            masks.append((*code.span(kind), _MASKS[kind]))
+        folded = _masked(folded, sorted(masks))
+        self.dates: dict[int, DateMention] = {mention.start: mention for mention in find_dates(folded)}
+        self.folded = _masked(folded, [(m.start, m.end, fields.DATE if m.day is not None else fields.MONTH) for m in self.dates.values()])
+        self.names: dict[int, Name] = {name.start: name for name in find_names(self.text, self.folded, grammar)}
+        self.anchor = anchor or next(filter(None, (mention.resolve(None) for mention in self.dates.values())), None)
+        self.voided: list[Span] = []
+
+    @cached_property
+    def named(self) -> str:
+        """`folded` with the names masked too. Ask for it only after `void`."""
+        live = [name for name in self.names.values() if self.folded[name.start] != " "]
+        return _masked(self.folded, [(name.start, name.end, fields.NAME) for name in live])
+
+    def void(self, spans: list[Span]) -> None:
+        """Blanks out words that no rule may read."""
+        self.voided += spans
+        characters = list(self.folded)
+        for start, end in spans:
+            characters[start:end] = " " * (end - start)
+        self.folded = "".join(characters)
+
+    def statement_at(self, offset: int) -> Statement:
+        return self.statements[bisect.bisect_right(self._starts, offset) - 1]
+
+    def places(self, span: Span) -> Iterator[Place]:
+        """The printed lines that `span` touches, with their offsets in this passage."""
+        statement = self.statement_at(span.start)
+        for start, end, line in statement.sentence.places:
+            if start + statement.start < span.end and end + statement.start > span.start:
+                yield Place(start + statement.start, end + statement.start, line)
+
+
+def _masked(text: str, masks: list[tuple[int, int, str]]) -> str:
+    parts = []
+    position = 0
+    for start, end, mark in masks:
+        if start >= position:
+            parts += [text[position:start], mark, fields.FILLER * (end - start - 1)]
+            position = end
+    return "".join(parts) + text[position:]
+
+
+def _head_length(sentences: list[Sentence], grammar: Grammar) -> int:
+    """How many sentences are title, date line and address, ahead of the operative text."""
+    labels = labels_of(grammar)
+    for index, sentence in enumerate(sentences):
+        text = sentence.text
+        label = fold(text[: sentence.label_length]).strip(" :")
+        if label in labels.head:
+            continue
+        is_row = label in labels.known or (sentence.label_length > 0 and "\t" in text)
+        is_prose = text[-1] in ".:;" and text.count(" ") > 5 and not text.isupper()
+        if is_row or is_prose or "=" in text or NUMBERED.match(text) or text.count(" ") > 40:
+            return index
+    return len(sentences)
+
+
+def _statements(sentences: list[Sentence], titles: int) -> Iterator[Statement]:
+    heading = label = lead_in = None
+    start = 0
+    for index, sentence in enumerate(sentences):
+        whole = Span(start, start + len(sentence.text))
+        is_title = index < titles
+        if sentence.fresh or sentence.kind in ("heading", "footnote") or index == titles:
+            label = lead_in = None
+        if sentence.label_length:
+            label, lead_in = Span(start, start + sentence.label_length), None
+        elif lead_in and not BULLET.match(sentence.text) and not sentence.text[0].isdigit():
+            lead_in = None
+        above = (lead_in, label, heading if sentence.kind not in ("heading", "footnote") else None)
+        role: Role = "margin" if sentence.kind == "margin" else "title" if is_title else sentence.kind  # type: ignore[assignment]
+        yield Statement(*whole, role, tuple(span for span in above if span), sentence)
+        if sentence.kind == "heading" and not is_title:
+            heading = whole
+        if sentence.text.endswith(":"):
+            lead_in = whole
+        start = whole.end + 1

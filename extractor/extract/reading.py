@@ -1,0 +1,91 @@
+"""One passage through every extractor, and the figures that none of them read."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from extractor.extract.equations import EquationReader
+from extractor.extract.facts import Fact, Facts
+from extractor.extract.passage import Passage, Span, Statement
+from extractor.extract.phrases import PhraseReader
+from extractor.extract.rounding import tie_roundings
+from extractor.extract.tables import read_tables
+from extractor.grammar import fields, numbers
+from extractor.limits import Deadline
+from extractor.split.sentences import NUMBERED
+
+_FIGURE = re.compile(rf"[{fields.DATE}{fields.MONTH}{fields.ISIN}]{fields.FILLER}*|(?<![\w.,]){numbers.FIGURE}(?![\w°^])")
+# Digits that number a paragraph or a footnote.
+_ENUMERATOR = re.compile(r"(?:^|(?<=[\t]))\(?[0-9]{1,2}(?:\.[0-9])*(?:[.)]|(?= [A-Z])|$)|(?<= )\(?[0-9][.)](?= [A-Z])|(?<=K )[0-9]\b|(?<=[a-z.] )[0-9]$")
+_TABLE_FACTS = {"class_row", "margin_row"}
+_READ_IN_TABLES = ("sign", "isin_change.underlying", "unadjusted_through", "suspension")
+
+
+class PassageReading(NamedTuple):
+    """`figures` has every date, ISIN and number in the operative text, as `read`, `aside` or `unread`."""
+
+    passage: Passage
+    facts: Facts
+    figures: list[Fact]
+
+
+def read_passage(passage: Passage, deadline: Deadline) -> PassageReading:
+    phrases = PhraseReader(passage, deadline)
+    claimed = phrases.claimed
+    found = phrases.void()
+    found += read_tables(passage, claimed)
+    debris = _table_debris(passage, {fact.field for fact in found})
+    for statement in debris:
+        claimed.update(at for at in range(statement.start, statement.end) if passage.folded[at] >= " ")
+        found.append(Fact("table_lost", True, "table", passage, Span(statement.start, statement.end), statement.start))
+    found += EquationReader(passage, claimed).read()
+    rows = {fact.statement for fact in found if fact.field in _TABLE_FACTS}
+    for fact in phrases.read():
+        if fact.field == "contract" and fact.statement in rows:
+            found.append(fact.recast("row_contract", fact.value))
+        elif fact.field.startswith(_READ_IN_TABLES) or not (fact.statement in rows or fact.statement in debris):
+            found.append(fact)
+    facts = Facts(found)
+    facts.add(tie_roundings(facts))
+    return PassageReading(passage, facts, list(_figures(passage, facts, claimed)))
+
+
+def _table_debris(passage: Passage, read: set[str]) -> set[Statement]:
+    """What is left of a class or margin table in text that has lost its cells: from its headings to the next prose."""
+    debris: set[Statement] = set()
+    if read >= _TABLE_FACTS:
+        return debris
+    inside = False
+    for statement in passage.statements:
+        text = passage.folded[statement.start : statement.end]
+        if statement.sentence.kind == "table":
+            inside = False
+        elif len(passage.grammar.words("table_headings").intersection(re.findall(r"(?=\b([a-z]+ [a-z]+))", text))) > 0 and not text.endswith((".", ":")):
+            inside = True
+        elif NUMBERED.match(statement.sentence.text) or (text.endswith((".", ":")) and text.count(" ") > 5):
+            inside = False
+        if inside:
+            debris.add(statement)
+    return debris
+
+
+def _figures(passage: Passage, facts: Facts, claimed: set[int]) -> Iterator[Fact]:
+    aside = {fact.at for fact in facts["aside"]}
+    for statement in passage.statements:
+        numbering = {at for m in _ENUMERATOR.finditer(statement.sentence.text) for at in range(*m.span())}
+        for match in _FIGURE.finditer(passage.folded, statement.start, statement.end):
+            at = match.start()
+            if at not in claimed and at - statement.start in numbering:
+                continue
+            state = "aside" if at in aside else "read" if at in claimed else "unread"
+            yield Fact(state, _figure_value(passage, match), "figure", passage, Span(*match.span()), at)
+
+
+def _figure_value(passage: Passage, match: re.Match[str]) -> object:
+    """Numbers compare by their digits, as either half may use either decimal mark."""
+    text = passage.text[match.start() : match.end()]
+    if mention := passage.dates.get(match.start()):
+        return mention.resolve(passage.anchor) or f"{mention.year}-{mention.month:02}"
+    if match[0][0] == fields.ISIN:
+        return text.upper()
+    return numbers.read_factor(text) if not numbers.is_two_ways(text) else numbers.read_whole(text)

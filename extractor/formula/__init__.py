@@ -1,0 +1,1 @@
+"""Formulas: our own small parser, exact arithmetic, and comparison by meaning."""

@@ -1,0 +1,142 @@
+"""Company names in running text: runs of capitalised words that are not the notices' own vocabulary."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from extractor.grammar.characters import fold
+from extractor.grammar.rules import Grammar
+
+_LEGAL_FORM = (
+    r"(?:s\. ?p\. ?a|spa|s\.r\.l|s\.a\.p\.a|n\.v|nv|s\.a|se|plc|ltd|ag|b\.v|inc|scpa|s\.c\.p\.a|s\.c|soc\. coop"
+    r"|societa (?:per azioni|cooperativa))\b\.?"
+)
+_LEGAL_FORM_AFTER = re.compile(rf",? {_LEGAL_FORM}")
+_WORD = re.compile(rf"(?P<legal>(?<=\w ){_LEGAL_FORM})|(?:[a-z]\.){{2,}}|\w+(?:[&.-]\w+)*(?:'(?=\w))?|&")
+
+
+class Name(NamedTuple):
+    """`end` takes in quotation marks and a legal form, such as S.p.A., which `text` leaves out."""
+
+    start: int
+    end: int
+    text: str
+
+
+class _Word(NamedTuple):
+    start: int
+    end: int
+    folded: str
+
+
+def find_names(text: str, folded: str, grammar: Grammar) -> list[Name]:
+    """`folded` is `text` with its dates and codes masked."""
+    runs = [(run, _is_shouted(text, run)) for run in _capitalised_runs(text, folded, grammar)]
+    never, in_capitals = grammar.words("never_in_a_name"), grammar.words("not_a_name_in_capitals")
+    links = grammar.words("name_links")
+    plain = [part for run, shouted in runs if not shouted for part in _between(run, never, links)]
+    known = {_key(part) for part in plain if len(part) > 1 or part[0].folded not in in_capitals}
+    parts = [part for part in plain if _key(part) in known]
+    for run, shouted in runs:
+        if shouted:
+            parts += _in_capitals(run, known, never | in_capitals, links)
+    seen = Counter(map(_key, parts))
+    return sorted(_name(text, folded, piece) for part in parts for piece in _unjoined(part, seen, links))
+
+
+def _capitalised_runs(text: str, folded: str, grammar: Grammar) -> Iterator[list[_Word]]:
+    links = grammar.words("name_links")
+    run: list[_Word] = []
+    for match in _WORD.finditer(folded):
+        start, end = match.span()
+        word = text[start:end]
+        if run and folded[run[-1].end : start] not in ("", " "):
+            yield run
+            run = []
+        capitalised = not word.islower() and not word[:1].isdigit() if word.isalpha() else word != word.lower()
+        if not match["legal"] and ((capitalised and "_" not in word) or (run and match[0] in links)):
+            run.append(_Word(start, end, match[0]))
+        elif run:
+            yield run
+            run = []
+    if run:
+        yield run
+
+
+def _is_shouted(text: str, run: list[_Word]) -> bool:
+    return text[run[0].start : run[-1].end].isupper()
+
+
+def _key(words: list[_Word]) -> tuple[str, ...]:
+    return tuple(word.folded for word in words)
+
+
+def _between(run: list[_Word], stops: frozenset[str], links: frozenset[str]) -> Iterator[list[_Word]]:
+    """The stretches of `run` between stop words, without a link such as `di` at either end."""
+    part: list[_Word] = []
+    for index, word in enumerate([*run, None]):
+        savings_bank = word and word.folded == "risparmio" and index > 1 and run[index - 2].folded == "cassa"
+        share_letter = word and part and word is run[-1] and word.folded in ("a", "b")
+        if word and (word.folded not in stops or word.folded in links or savings_bank or share_letter):
+            if part or word.folded not in links:
+                part.append(word)
+            continue
+        while part and part[-1].folded in links:
+            part.pop()
+        if part and (len(part) > 1 or len(part[0].folded) > 1):
+            yield part
+        part = []
+
+
+def _in_capitals(
+    run: list[_Word], known: set[tuple[str, ...]], stops: frozenset[str], links: frozenset[str]
+) -> Iterator[list[_Word]]:
+    """Capitals do not show where a name ends, so a name known from the running text goes first."""
+    words = _key(run)
+    rest = index = 0
+    while index < len(run):
+        length = next((n for n in range(min(8, len(run) - index), 0, -1) if words[index : index + n] in known), 0)
+        if length:
+            yield from _between(run[rest:index], stops, links)
+            yield run[index : index + length]
+            rest = index + length
+        index += length or 1
+    yield from _between(run[rest:], stops, links)
+
+
+def _unjoined(part: list[_Word], seen: Counter[tuple[str, ...]], links: frozenset[str]) -> Iterator[list[_Word]]:
+    """`Alfa e Beta` is two names where both also stand alone, or the first more often than the pair."""
+    for index, word in enumerate(part[:12]):
+        left, right = part[:index], part[index + 1 :]
+        if word.folded in links and left and right and seen[_key(left)]:
+            both = seen[_key(right)] and word.folded in ("e", "ed")
+            if both or seen[_key(left)] > seen[_key(part)]:
+                yield left
+                yield from _between(right, frozenset(), links)
+                return
+    yield part
+
+
+def _name(text: str, folded: str, words: list[_Word]) -> Name:
+    start, end = words[0].start, words[-1].end
+    name = text[start:end]
+    if legal := _LEGAL_FORM_AFTER.match(folded, end):
+        end = legal.end()
+    if text[start - 1 : start] == '"' == text[end : end + 1]:
+        start, end = start - 1, end + 1
+    return Name(start, end, name)
+
+
+def name_key(name: str) -> str:
+    """Equal for two spellings of one name."""
+    return " ".join(re.findall(r"[^\W_]+", re.sub(rf",? {_LEGAL_FORM}$", "", fold(name)).replace(".", "")))
+
+
+def alike(first: str, second: str) -> bool:
+    """Whether one name could be short for the other: its opening or closing words, or its initials."""
+    short, long = sorted((name_key(first).split(), name_key(second).split()), key=len)
+    if not short or short in (long[: len(short)], long[-len(short) :]) or "".join(short) == "".join(long):
+        return True
+    initials = "".join(word[0] for word in long if len(word) > 3)
+    return len(short) == 1 and len(short[0]) > 1 and short[0] in (initials, initials[1:], "".join(w[0] for w in long))

@@ -1,0 +1,115 @@
+"""Files and bytes to records. Whatever goes wrong with one file becomes that file's record."""
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from msgspec.structs import replace
+
+from extractor import limits, triage
+from extractor.analysis import Analysis, analyse, with_findings
+from extractor.document import UnreadableError
+from extractor.grammar.loading import load_grammar
+from extractor.paths import differences
+from extractor.readers import is_pdf, read_markup
+from extractor.readers.containers import Member, unpack
+from extractor.record import Finding, Record, Source, error
+
+PdfEngine = Literal["pdfium", "pdfplumber"]
+_WORTH_A_SECOND_ENGINE = {"missing_field", "formula_unreadable"}
+
+
+@dataclass(frozen=True)
+class Options:
+    """`first_look` sets an unrelated Avviso aside on its first page alone."""
+
+    password: str | None = None
+    grammars: tuple[Path, ...] = ()
+    pdf_engine: PdfEngine = "pdfium"
+    first_look: bool = False
+
+
+def read_file(path: Path) -> bytes | UnreadableError:
+    try:
+        with path.open("rb") as stream:
+            limits.check_size(path.stat().st_size)
+            return stream.read(limits.MAX_FILE_BYTES + 1) if not path.is_file() else stream.read()
+    except FileNotFoundError:
+        return UnreadableError("file_missing", "no such file")
+    except OSError as cause:
+        return UnreadableError("file_inaccessible", f"cannot be read: {cause.strerror}")
+    except UnreadableError as refusal:
+        return refusal
+
+
+def analyse_all(content: bytes | UnreadableError, path: str | None, options: Options) -> Iterator[tuple[Analysis, bytes]]:
+    """A file's record, or each of its members' if it is a container, with the bytes that it was read from."""
+    for member in unpack(content, options.password) if isinstance(content, bytes) else [Member(None, content)]:
+        analysis = analyse_member(member, path, options)
+        if not member.covering or analysis.record.events:
+            yield analysis, member.content if isinstance(member.content, bytes) else b""
+
+
+def analyse_member(member: Member, path: str | None, options: Options) -> Analysis:
+    source = Source(path, member.name)
+    if isinstance(member.content, UnreadableError):
+        return Analysis(unreadable(source, member.content))
+    data = member.content
+    source = replace(source, sha256=hashlib.sha256(data).hexdigest(), format="pdf" if is_pdf(data) else None)
+    grammar = load_grammar(options.grammars)
+    deadline = limits.Deadline()
+    try:
+        limits.check_size(len(data))
+        if source.format == "pdf":
+            return _analyse_pdf(data, source, options, deadline)
+        document = read_markup(data)
+        return analyse(document, replace(source, format=document.format), grammar, deadline)
+    except UnreadableError as refusal:
+        return Analysis(unreadable(source, refusal))
+    except MemoryError:
+        return Analysis(unreadable(source, limits.exceeded("reading it needs more memory than there is")))
+    except Exception as fault:  # one file must never stop the others
+        import os
+        if os.environ.get("DBG"): raise
+        message = f"a fault in idem-extractor, please report it with this file: {fault!r}"
+        return Analysis(unreadable(source, UnreadableError("internal_error", message)))
+
+
+def unreadable(source: Source, cause: UnreadableError) -> Record:
+    return Record(source=source, status="unreadable", findings=[error(cause.code, "source", f"{source.label}: {cause}")])
+
+
+def _analyse_pdf(data: bytes, source: Source, options: Options, deadline: limits.Deadline) -> Analysis:
+    from extractor.readers import pdf
+
+    if options.first_look and (reason := triage.set_aside_by_cover(pdf.first_page_text(data, options.password)[0])):
+        return Analysis(Record(source=source, status="skipped", findings=[reason]))
+    grammar = load_grammar(options.grammars)
+    document = pdf.read_pdf(data, engine=options.pdf_engine, password=options.password, deadline=deadline)
+    first = analyse(document, source, grammar, deadline)
+    codes = {finding.code for finding in first.record.findings}
+    in_doubt = document.unmapped_glyphs or codes & _WORTH_A_SECOND_ENGINE
+    if options.pdf_engine == "pdfplumber" or "ocr_text" in codes or not in_doubt:
+        return first
+    try:
+        document = pdf.read_pdf(data, engine="pdfplumber", password=options.password, deadline=deadline)
+        second = analyse(document, source, grammar, deadline)
+    except UnreadableError:
+        return first
+    better = min(first, second, key=_faults)
+    if not (first.record.events and second.record.events):
+        return better
+    return better._replace(record=with_findings(better.record, _engine_mismatches(first.record, second.record)))
+
+
+def _faults(analysis: Analysis) -> tuple[bool, int]:
+    return not analysis.record.events, sum(finding.severity == "error" for finding in analysis.record.findings)
+
+
+def _engine_mismatches(first: Record, second: Record) -> Iterator[Finding]:
+    for part in ("notice", "events"):
+        for path, ours, theirs in differences(first.to_dict()[part], second.to_dict()[part], part):
+            if ours not in (None, False) and theirs not in (None, False) and not path.endswith("status"):
+                yield error("engine_mismatch", path, f"PDFium reads {ours}, pdfplumber {theirs}: look at the page")

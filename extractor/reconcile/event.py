@@ -1,0 +1,91 @@
+"""One event from the facts about one underlying."""
+
+from datetime import date
+from typing import Any
+
+from extractor.extract.facts import Fact, Facts
+from extractor.reconcile.action import MOVES_THE_UNDERLYING, settle_action, settle_contracts, settle_method
+from extractor.reconcile.coefficient import settle_coefficient
+from extractor.reconcile.dates import settle_days, settle_expiries, settle_suspension
+from extractor.reconcile.ledger import Ledger
+from extractor.reconcile.lots import contract_scopes, settle_classes, settle_lots, settle_margins
+from extractor.reconcile.underlyings import Subject, same_share, settle_new_underlying, settle_underlying
+from extractor.record import BasketPart, Contract, Event, IsinChange, Rounding, Share
+
+
+def settle_event(subject: Subject, issued: date | None, ledger: Ledger) -> Event:
+    facts = subject.facts
+    underlying = settle_underlying(subject, ledger)
+    action = settle_action(facts, ledger)
+    method = settle_method(facts, action, ledger)
+    moves = action in MOVES_THE_UNDERLYING and method not in ("close_out", "basket")
+    new_underlying = settle_new_underlying(facts, underlying, ledger) if moves else None
+    contracts = settle_contracts(facts, ledger)
+    effective, ex = settle_days(facts, method, issued, ledger)
+    suspension = settle_suspension(facts, effective, ledger)
+    rounding = _rounding(facts, contracts, ledger)
+    k, terms = settle_coefficient(facts, action, rounding.k, ledger)
+    lot, lots = settle_lots(facts, contracts, k.value, ledger)
+    return Event(
+        underlying=underlying,
+        new_underlying=new_underlying,
+        action=action,
+        method=method,
+        contracts=contracts,
+        effective_date=effective,
+        ex_date=ex,
+        suspension=suspension,
+        k=k,
+        terms=terms,
+        rounding=rounding,
+        lot=lot,
+        lots=lots,
+        expiries=settle_expiries(facts, ledger),
+        isin_change=_isin_change(facts, underlying, new_underlying, ledger),
+        basket=ledger.settle_list("basket", facts["basket"], _same_part) if method == "basket" else [],
+        classes=settle_classes(facts, k.value, ledger),
+        margins=settle_margins(facts, k.value, ledger),
+        unadjusted_through=ledger.settle("unadjusted_through", facts["unadjusted_through"]),
+        conditional=bool(ledger.settle("conditional", facts["conditional"])),
+        orders_cancelled=bool(ledger.settle("orders_cancelled", facts["orders_cancelled"])),
+    )
+
+
+def _same_part(first: BasketPart, second: BasketPart) -> bool:
+    shares = (Share(part.name, part.share_class) for part in (first, second))
+    return first.shares == second.shares and same_share(*shares)
+
+
+def _rounding(facts: Facts, contracts: list[Contract], ledger: Ledger) -> Rounding:
+    """"Prices", with no more said, are those of the kinds of contract spoken of there."""
+    mentions: dict[str, list[Fact]] = {name: list(facts[f"rounding.{name}"]) for name in Rounding.__struct_fields__}
+    scopes = contract_scopes(facts, contracts)
+    for fact in facts["rounding.price"]:
+        for kind in scopes.owners(fact, [fact]) or contracts:
+            mentions["strike" if kind == "option" else "futures_price"].append(fact)
+    if contracts and "option" not in contracts:
+        # E_ex and E_cum are a future's prices too.
+        mentions["futures_price"] += mentions.pop("strike")
+    places: dict[str, Any] = {name: ledger.settle(f"rounding.{name}", said) for name, said in mentions.items()}
+    return Rounding(**places)
+
+
+def _isin_change(facts: Facts, old: Share, new: Share | None, ledger: Ledger) -> IsinChange:
+    before, after = list(facts["isin_change.underlying_before"]), list(facts["isin_change.underlying_after"])
+    placed = {fact.value for fact in before + after}
+    named = [*facts["underlying"], *facts["new_underlying"], *facts["share"], *facts["company"]]
+    for isin in facts["isin"]:
+        owners = [fact for fact in named if fact.statement is isin.statement and fact.at < isin.at]
+        owner = max(owners, key=lambda fact: fact.at).value if owners else None
+        if isin.value in placed or owner is None:
+            continue
+        if same_share(owner, old):
+            before.append(isin)
+        elif new and same_share(owner, new):
+            after.append(isin)
+    return IsinChange(
+        series=ledger.settle("isin_change.series", facts["isin_change.series"]),
+        suffixes=sorted(ledger.settle_list("isin_change.suffixes", facts["isin_change.suffixes"])),
+        underlying_before=ledger.settle("isin_change.underlying_before", before),
+        underlying_after=ledger.settle("isin_change.underlying_after", after),
+    )

@@ -1,0 +1,112 @@
+"""Lots for each kind of contract, and the clearing house's class and margin tables."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from msgspec.structs import replace
+
+from extractor.exact import lot_over_k
+from extractor.extract.facts import Fact, Facts, distinct
+from extractor.extract.tables import ClassRow, TableLot
+from extractor.reconcile.ledger import Ledger
+from extractor.reconcile.scopes import Pointer, Scopes
+from extractor.record import ClassChange, Contract, ContractLot, Lot, Margin
+
+_PREFIXES: dict[str, Contract] = {"2": "future", "3": "option"}
+
+
+def contract_scopes(facts: Facts, contracts: list[Contract]) -> Scopes[Contract]:
+    mentions = [*facts["contract"], *facts["row_contract"]]
+    return Scopes(Pointer(fact.passage, fact.at, fact.value) for fact in mentions if fact.value in contracts)
+
+
+def settle_lots(facts: Facts, contracts: list[Contract], k: Decimal | None, ledger: Ledger) -> tuple[Lot, list[ContractLot]]:
+    scopes = contract_scopes(facts, contracts)
+    by_kind: dict[Contract | None, dict[str, int | None]] = {kind: {} for kind in contracts} or {None: {}}
+    common: dict[str, int | None] = {}
+    for name in Lot.__struct_fields__:
+        stated = facts[f"lot.{name}"]
+        from_tables = list(_from_class_table(facts, name, scopes, contracts))
+        owners = {fact: scopes.owners(fact, stated) for fact in stated}
+        mentions = {
+            kind: [fact for fact in stated if not owners[fact] or kind in owners[fact]]
+            or [fact for fact, kinds in from_tables if kind in kinds]
+            for kind in by_kind
+        }
+        if len({frozenset(distinct(each)) for each in mentions.values() if each}) > 1:
+            for index, kind in enumerate(by_kind):
+                by_kind[kind][name] = ledger.settle(f"lots.{index}.{name}", mentions[kind])
+            common[name] = None
+        else:
+            pooled = list(dict.fromkeys(fact for each in mentions.values() for fact in each))
+            common[name] = ledger.settle(f"lot.{name}", pooled)
+            for kind in by_kind:
+                by_kind[kind][name] = common[name] if mentions[kind] else None
+    if k:
+        _compute_after(by_kind, common, k, ledger)
+    return Lot(**common), [ContractLot(kind, **lots) for kind, lots in by_kind.items() if kind]
+
+
+def _compute_after(
+    by_kind: dict[Contract | None, dict[str, int | None]], common: dict[str, int | None], k: Decimal, ledger: Ledger
+) -> None:
+    open_kinds = [(i, lots, lots["before"]) for i, lots in enumerate(by_kind.values()) if lots["after"] is None]
+    for index, lots, before in open_kinds:
+        if before:
+            lots["after"] = lot_over_k(before, k)
+            if common["before"] is None:
+                ledger.computed(f"lots.{index}.after", lots["after"], f"{before} over K")
+    afters = {lots["after"] for lots in by_kind.values()} - {None}
+    if len(afters) != 1:
+        common["after"] = None
+    elif common["after"] is None:
+        common["after"] = ledger.computed("lot.after", afters.pop(), f"{common['before']} over K")
+
+
+def row_kinds(row: Fact, scopes: Scopes[Contract], contracts: list[Contract]) -> set[Contract]:
+    """The kinds of contract that a class may hold, by its description, else by its symbol's first character."""
+    change = row.value.change
+    described = scopes.named_in(row)
+    by_prefix = _PREFIXES.get((change.before or change.after)[0])
+    if described:
+        return described
+    if by_prefix in contracts:
+        return {by_prefix}  # type: ignore[arg-type]
+    return set(contracts) - {"dividend_future"} or set(contracts)
+
+
+def _from_class_table(
+    facts: Facts, name: str, scopes: Scopes[Contract], contracts: list[Contract]
+) -> Iterator[tuple[Fact, set[Contract]]]:
+    """The table's lots, to fill what the text leaves out. A class of one kind alone speaks for that kind."""
+    found = []
+    for fact in facts["class_row"]:
+        row: ClassRow = fact.value
+        role = row.change.role
+        lot = {
+            "before": (row.lot_before or row.lot.before) if role != "new_series" else None,
+            "after": row.lot.result if role == "adjusted" else None,
+            "new_series": row.lot.result if role == "new_series" else None,
+        }[name]
+        if lot:
+            found.append((fact.recast(f"lot.{name}", lot), row_kinds(fact, scopes, contracts)))
+    has_own_class = {kind for _, kinds in found if len(kinds) == 1 for kind in kinds}
+    for fact, kinds in found:
+        yield fact, kinds if len(kinds) == 1 else kinds - has_own_class
+
+
+def settle_classes(facts: Facts, k: Decimal | None, ledger: Ledger) -> list[ClassChange]:
+    rows = [fact.recast("class", replace(fact.value.change, lot=_worked_out(fact.value.lot, k))) for fact in facts["class_row"]]
+    return ledger.settle_list("classes", rows)
+
+
+def settle_margins(facts: Facts, k: Decimal | None, ledger: Ledger) -> list[Margin]:
+    rows = [
+        fact.recast("margin", replace(fact.value.margin, multiplier=_worked_out(fact.value.multiplier, k)))
+        for fact in facts["margin_row"]
+    ]
+    return ledger.settle_list("margins", rows)
+
+
+def _worked_out(lot: TableLot, k: Decimal | None) -> int | None:
+    return lot_over_k(lot.before, k) if lot.result is None and lot.before and k else lot.result

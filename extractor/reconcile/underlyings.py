@@ -1,0 +1,199 @@
+"""Which shares the contracts are on, and which of the facts belong to each."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from extractor.extract.facts import Fact, Facts
+from extractor.extract.passage import Passage
+from extractor.extract.phrases import share_class
+from extractor.grammar.fields import SLOTS
+from extractor.grammar.names import alike, name_key
+from extractor.reconcile.ledger import Ledger, best_ranked, by_half
+from extractor.reconcile.scopes import Pointer, Scopes
+from extractor.record import Share
+
+_CLASS_WORD = re.compile(rf"\b{SLOTS['class']}")
+# Even one mention of these is about one underlying only, if the notice says which.
+_OWN_FIELDS = ("lot.", "k.", "terms.", "ratio", "isin", "contract", "basket", "class_row", "symbol")
+_MOST_UNDERLYINGS = 6
+
+
+class Subject(NamedTuple):
+    """One event's underlying, as mentioned, and the facts about it."""
+
+    mentions: list[Fact]
+    facts: Facts
+
+
+def same_share(first: Share, second: Share) -> bool:
+    """Whether two mentions could be of one share: what either leaves out does not count."""
+    names_fit = first.name is None or second.name is None or alike(first.name, second.name)
+    return names_fit and (None in (first.share_class, second.share_class) or first.share_class == second.share_class)
+
+
+def find_subjects(facts: Facts, passages: list[Passage]) -> list[Subject]:
+    """One, unless the notice names several underlyings together: a stray second name is a conflict instead."""
+    mentions = _mentions(facts)
+    groups: list[list[Fact]] = []
+    for fact in sorted(best_ranked(mentions), key=lambda fact: fact.value.share_class is None):
+        group = next((group for group in groups if _is_same_underlying(group[0].value, fact.value)), None)
+        groups.append([fact]) if group is None else group.append(fact)
+    if not 1 < len(groups) <= _MOST_UNDERLYINGS:
+        return [Subject(mentions, facts)]
+    groups.sort(key=lambda group: min((fact.language == "en", fact.at) for fact in group))
+    pointers = list(_pointers([group[0].value for group in groups], passages))
+    if not _named_together(groups, pointers):
+        return [Subject(mentions, facts)]
+    scopes = Scopes(pointers)
+    owner_of_symbol = {fact.value: scopes.last_before(fact) for fact in facts["symbol"]}
+    scopes = Scopes([*pointers, *_symbol_pointers(owner_of_symbol, passages)])
+    owners = {fact: _owners(fact, facts, scopes, owner_of_symbol) for fact in facts.all}
+    return [
+        Subject(group, Facts(fact for fact in facts.all if not owners[fact] or index in owners[fact]))
+        for index, group in enumerate(groups)
+    ]
+
+
+def _mentions(facts: Facts) -> list[Fact]:
+    symbols = facts.values("symbol")
+    moved_to = [fact.value for fact in facts["new_underlying"] if not fact.weak and fact.value.name]
+    named = [fact for fact in facts["underlying"] if fact.value.name not in symbols] or facts["underlying"]
+    # After the event, contracts are on the new underlying.
+    mentions = [fact for fact in named if not any(_is_exactly(fact.value, new) for new in moved_to)] or named
+    if any(not fact.weak for fact in mentions):
+        return mentions
+    others = [fact for fact in facts["share"] if fact.value.name not in symbols]
+    return mentions or sorted(others, key=lambda fact: fact.in_title)[:1] or facts["company"][:1]
+
+
+def _is_exactly(mention: Share, new: Share) -> bool:
+    return name_key(mention.name or "") == name_key(new.name or "") and mention.share_class == new.share_class
+
+
+def _is_same_underlying(first: Share, second: Share) -> bool:
+    letters = {(share.name or "").rpartition(" ")[2] for share in (first, second)}
+    return same_share(first, second) and letters != {"A", "B"}
+
+
+def _pointers(shares: list[Share], passages: list[Passage]) -> Iterator[Pointer[int]]:
+    keys = [name_key(share.name or "") for share in shares]
+    for passage in passages:
+        if len(set(keys)) > 1:
+            for name in passage.names.values():
+                fits = [i for i, key in enumerate(keys) if key == name_key(name.text)]
+                fits = fits or [i for i, key in enumerate(keys) if alike(key, name.text)]
+                if len(fits) == 1:
+                    yield Pointer(passage, name.start, fits[0])
+        else:
+            classes = [share.share_class for share in shares]
+            for word in _CLASS_WORD.finditer(passage.folded):
+                is_dividend = "dividend" in passage.folded[max(0, word.start() - 11) : word.end() + 10]
+                if not is_dividend and (kind := share_class(word[0])) in classes:
+                    yield Pointer(passage, word.start(), classes.index(kind))
+
+
+def _named_together(groups: list[list[Fact]], pointers: list[Pointer[int]]) -> bool:
+    """In one sentence, under one label or lead-in, or in a title."""
+    places = [
+        {(fact.passage, place) for fact in group for place in (fact.statement, *fact.statement.context[:1])}
+        for group in groups
+    ]
+    titled: dict[object, set[int]] = {}
+    for pointer in pointers:
+        statement = pointer.passage.statement_at(pointer.at)
+        if statement.role == "title":
+            titled.setdefault(statement, set()).add(pointer.owner)
+    return bool(set.intersection(*places)) or any(len(owners) == len(groups) for owners in titled.values())
+
+
+def _symbol_pointers(owner_of_symbol: dict[str, int | None], passages: list[Passage]) -> Iterator[Pointer[int]]:
+    for passage in passages:
+        for name in passage.names.values():
+            if (owner := owner_of_symbol.get(name.text)) is not None:
+                yield Pointer(passage, name.start, owner)
+
+
+def _owners(fact: Fact, facts: Facts, scopes: Scopes[int], owner_of_symbol: dict[str, int | None]) -> set[int]:
+    if fact.field == "symbol":
+        return {owner for owner in [owner_of_symbol[fact.value]] if owner is not None}
+    if fact.field == "margin_row":
+        rows = [row for row in facts["class_row"] if row.value.change.after == fact.value.margin.symbol]
+        return _owners(rows[0], facts, scopes, owner_of_symbol) if rows else set()
+    if fact.field == "class_row":
+        change = fact.value.change
+        stem = (change.before or change.after).lstrip("0123456789")
+        if (owner := owner_of_symbol.get(stem)) is not None:
+            return {owner}
+    peers = facts[fact.field]
+    differ = any(peer.value != fact.value for peer in peers if peer.passage is fact.passage)
+    if fact.field in ("action", "suspension", "share") or not (differ or fact.field.startswith(_OWN_FIELDS)):
+        return set()
+    return scopes.owners(fact, peers)
+
+
+def settle_underlying(subject: Subject, ledger: Ledger) -> Share:
+    mentions, facts = subject
+    name = _settle_name("underlying.name", mentions, facts, ledger)
+    if name is None:
+        return Share()
+    classed = [fact for fact in mentions if fact.value.share_class and fact.statement.role != "footnote"]
+    if not classed and not facts["new_underlying"]:
+        others = [fact for fact in facts["share"] if fact.value.share_class and alike(fact.value.name, name)]
+        classed = others if len({fact.value.share_class for fact in others}) == 1 else []
+    kind = ledger.settle("underlying.share_class", [f.recast("share_class", f.value.share_class) for f in classed])
+    return Share(name, kind, ledger.settle("underlying.symbol", _symbols_of(Share(name, kind), facts, True)))
+
+
+def settle_new_underlying(facts: Facts, old: Share, ledger: Ledger) -> Share | None:
+    mentions = [fact for fact in facts["new_underlying"] if not same_share(fact.value, old)]
+    if not mentions:
+        return None
+    name = _settle_name("new_underlying.name", [fact for fact in mentions if fact.value.name], facts, ledger)
+    if name is None:
+        name = ledger.computed("new_underlying.name", old.name, "the same company's shares")
+    about_it = [fact for fact in mentions if fact.value.share_class and same_share(fact.value, Share(name))]
+    kind = ledger.settle("new_underlying.share_class", [f.recast("share_class", f.value.share_class) for f in about_it])
+    symbols = [fact for fact in _symbols_of(Share(name, kind), facts, False) if fact.value != old.symbol]
+    return Share(name, kind, ledger.settle("new_underlying.symbol", symbols))
+
+
+def _settle_name(path: str, mentions: list[Fact], facts: Facts, ledger: Ledger) -> str | None:
+    """Of the forms in the operative text, the one that the whole notice uses most."""
+    pool = best_ranked(mentions)
+    if not pool:
+        return None
+    italian, english = by_half(pool)
+    passages = {fact.passage for fact in facts.all}
+    spellings = [name.text for passage in sorted(passages, key=lambda p: p.language != "it") for name in passage.names.values()]
+    votes = Counter(map(name_key, spellings))
+    first = (italian or english)[0].value.name
+    forms = [name_key(fact.value.name) for fact in italian or english if alike(fact.value.name, first)]
+    key = max(forms, key=lambda form: (votes[form], len(form)))
+    written = [text for text in spellings if name_key(text) == key]
+    name = next((text for text in written if not text.isupper()), written[0])
+    # A short form is no conflict, as long as its half also has the full one.
+    full_in = {passage for passage in passages if any(name_key(n.text) == key for n in passage.names.values())}
+
+    def form(fact: Fact) -> str:
+        is_short = alike(fact.value.name, name) and (fact.passage in full_in or fact.in_title)
+        return name if is_short else str(fact.value.name)
+
+    settled: str = ledger.settle(path, [fact.recast("name", form(fact)) for fact in mentions])
+    return settled
+
+
+def _symbols_of(share: Share, facts: Facts, by_default: bool) -> list[Fact]:
+    """A symbol is that of the share named just before it."""
+    named = [*facts["underlying"], *facts["new_underlying"], *facts["share"]]
+    found = []
+    for symbol in facts["symbol"]:
+        before = [f for f in named if f.passage is symbol.passage and symbol.span.start - 30 <= f.at < symbol.at and not f.weak]
+        name = symbol.passage.names.get(symbol.span.start)
+        owner = max(before, key=lambda fact: fact.at).value if before else Share(name.text) if name else None
+        if name and before and owner and not alike(owner.name or "", name.text):
+            owner = Share(name.text)
+        if same_share(owner, share) if owner else by_default:
+            found.append(symbol)
+    return found

@@ -1,0 +1,1 @@
+"""A Document as sentences, shared out between the cover and the Italian and English halves."""
