@@ -106,7 +106,7 @@ def _is_cut(statement: Statement, reading: PassageReading) -> bool:
     if _CLOSED.search(folded) or text[-1] == ".":
         return False
     last_word = re.split(r"\s", fold(text))[-1]
-    if not value or fold(text) in labels.known or text[-1] in ",:=×/(-'" or last_word in labels.unfinished:
+    if not value or fold(text) in labels.known or text[-1] in ",:=×/('" or last_word in labels.unfinished:
         return not re.search(r"saluti|regards|sincerely", folded)
     if NUMBERED.match(text):
         return True

@@ -39,6 +39,7 @@ def halves_have_the_same_figures(case: Case) -> Iterator[Finding]:
 
 def figures_are_read(case: Case) -> Iterator[Finding]:
     understood = {figure.value for reading in case.readings for figure in reading.figures if figure.field != "unread"}
+    understood |= {day for event in case.events for day in (event.effective_date, event.ex_date)}
     for reading in case.halves:
         unread = [figure for figure in _operative(reading) if figure.field == "unread"]
         rows = {figure.statement for figure in unread if figure.statement.sentence.text.count("\t") >= _WIDE_ROW}

@@ -16,7 +16,7 @@ _SYMBOL = re.compile(SYMBOL)
 _MONEY = r"(?:€|euro?\b)"
 _SPACED = re.compile(rf"(?:{_MONEY} ?|n\. ?)?({FIGURE})( ?%| ?{_MONEY})?")
 _UNSPACED = re.compile(rf"(?:{_MONEY} ?)?({UNSPACED_FIGURE})( ?%| ?{_MONEY})?")
-_PHRASE = re.compile(r"(?:n[.°] ?)?[a-z\"]+(?:(?:[ ']|(?<=\bex)-|(?<=\bcum)-|(?<=pre)-|(?<=post)-)(?!x |k\b)[a-z\"]+){0,11}")
+_PHRASE = re.compile(r"(?:n[.°] ?)?[a-z\"]+(?:(?:[ '_]|(?<=\bex)-|(?<=\bcum)-|(?<=pre)-|(?<=post)-)(?!x |k\b)[a-z\"]+){0,11}")
 _PHRASE_END = re.compile(r" (?:dove|where|con|with|arrotondat\w+|rounded|che|which|ed?|and)\b")
 _ONE_AS_A_LETTER = re.compile(r"[il](?= ?/ ?k\b| k\b)")
 

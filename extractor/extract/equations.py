@@ -16,8 +16,8 @@ from extractor.grammar.fields import TERMS
 
 _SYMBOL_AT_END = re.compile(rf"(?<![\w'])({SYMBOL}) ?$")
 _K_AT_END = re.compile(r"(?<![\w/×*])(?<![/×*] )(?<! x )\(?k\)?(?:_\w+)? ?$|\b(?:coefficiente?|fattore)(?: di rettifica)? ?$")
-_HEADLESS = re.compile(rf"(?<![\w.,])(?:{numbers.FIGURE}|lot(?:to)?) ?(?:[/:]|[×*x] ?\(?1 ?/) ?k\)? ?$")
-_FIGURE = re.compile(rf"(?<![\w.,])({numbers.FIGURE})(?![\w%]| %)")
+_HEADLESS = re.compile(rf"(?<![\w.,])(?:{numbers.FIGURE}|lot(?:to)?) ?(?:/|(?<= ): |:(?! )|[×*x] ?\(?1 ?/) ?k\)? ?$")
+_FIGURE = re.compile(rf"(?<![\w.,])({numbers.FIGURE})(?![\w%°]| %| (?:giorn|sedut|cifr|decimal|day|session|trading))")
 _CLAUSE_START = re.compile(r".*(?:[\t;,:]|\. )|\s*", re.DOTALL)
 _LONGEST_HEAD = 70
 _PRICES = ("strike", "futures_price", "price")
@@ -150,18 +150,18 @@ class EquationReader:
     def _legend_value(self, entry: Entry) -> Iterator[Fact]:
         """`D = dividendo straordinario, pari a 0,50 euro` or `A = 1000`."""
         figures = list(_FIGURE.finditer(self._passage.folded, *entry.description))
-        if len(figures) != 1 or re.search(r"ultim|last|media|average", self._passage.folded[entry.span.start : figures[0].start()][-20:]):
-            yield Fact("legend", entry.meaning, "legend", self._passage, entry.span, entry.span.start)
+        meaning = entry.meaning
+        is_lot = meaning.quantity == "lot" or (meaning.quantity == "shares" and entry.key[0] in "al")
+        name = _name_in_k(meaning)
+        # Each kind of contract may have its own lot; any other symbol has one value.
+        if not is_lot and (name is None or len(figures) > 1):
             return
-        text, meaning = figures[0][1], entry.meaning
-        value: int | Decimal | None
-        if meaning.quantity == "lot" or (meaning.quantity == "shares" and entry.key[0] in "al"):
-            field, value = f"lot.{meaning.side or 'before'}", numbers.read_whole(text)
-        else:
-            field, value = f"terms.{_name_in_k(meaning)}", numbers.read_factor(text)
-        if value is not None and field != "terms.None":
-            self._claimed.add(figures[0].start())
-            yield Fact(field, value, "legend", self._passage, entry.span, figures[0].start())
+        for figure in figures:
+            value = numbers.read_whole(figure[1]) if is_lot else numbers.read_factor(figure[1])
+            if value is not None:
+                self._claimed.add(figure.start())
+                field = f"lot.{meaning.side or 'before'}" if is_lot else f"terms.{name}"
+                yield Fact(field, value, "legend", self._passage, entry.span, figure.start())
 
 
 def _name_in_k(meaning: Meaning) -> str | None:

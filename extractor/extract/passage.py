@@ -14,7 +14,7 @@ from extractor.grammar.dates import DateMention, find_dates
 from extractor.grammar.names import Name, find_names
 from extractor.grammar.rules import Grammar
 from extractor.record import Language
-from extractor.split.labels import labels_of
+from extractor.split.labels import Labels, labels_of
 from extractor.split.sentences import BULLET, NUMBERED, Place, Sentence
 
 Role = Literal["title", "text", "heading", "footnote", "table", "margin"]
@@ -52,7 +52,7 @@ class Passage:
         self.grammar = grammar
         self.text = "\n".join(sentence.text for sentence in sentences)
         titles = len(sentences) if language is None else _head_length(sentences, grammar)
-        self.statements = list(_statements(sentences, titles))
+        self.statements = list(_statements(sentences, titles, labels_of(grammar)))
         self._starts = [statement.start for statement in self.statements]
         folded = fold(self.text)
         self.codes: dict[int, Span] = {}
@@ -118,19 +118,21 @@ def _head_length(sentences: list[Sentence], grammar: Grammar) -> int:
     return len(sentences)
 
 
-def _statements(sentences: list[Sentence], titles: int) -> Iterator[Statement]:
-    heading = label = lead_in = None
+def _statements(sentences: list[Sentence], titles: int, labels: Labels) -> Iterator[Statement]:
+    heading = label = inner_label = lead_in = None
     start = 0
     for index, sentence in enumerate(sentences):
         whole = Span(start, start + len(sentence.text))
         is_title = index < titles
         if sentence.fresh or sentence.kind in ("heading", "footnote") or index == titles:
-            label = lead_in = None
+            label = inner_label = lead_in = None
         if sentence.label_length:
-            label, lead_in = Span(start, start + sentence.label_length), None
+            opening = Span(start, start + sentence.label_length)
+            is_outer = "\t" in sentence.text or labels.opens(sentence.text) or not label
+            label, inner_label, lead_in = (opening, None, None) if is_outer else (label, opening, lead_in)
         elif lead_in and not BULLET.match(sentence.text) and not sentence.text[0].isdigit():
             lead_in = None
-        above = (lead_in, label, heading if sentence.kind not in ("heading", "footnote") else None)
+        above = (inner_label, lead_in, label, heading if sentence.kind not in ("heading", "footnote") else None)
         role: Role = "margin" if sentence.kind == "margin" else "title" if is_title else sentence.kind  # type: ignore[assignment]
         yield Statement(*whole, role, tuple(span for span in above if span), sentence)
         if sentence.kind == "heading" and not is_title:

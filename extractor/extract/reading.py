@@ -16,7 +16,7 @@ from extractor.split.sentences import NUMBERED
 
 _FIGURE = re.compile(rf"[{fields.DATE}{fields.MONTH}{fields.ISIN}]{fields.FILLER}*|(?<![\w.,]){numbers.FIGURE}(?![\w°^])")
 # Digits that number a paragraph or a footnote.
-_ENUMERATOR = re.compile(r"(?:^|(?<=[\t]))\(?[0-9]{1,2}(?:\.[0-9])*(?:[.)]|(?= [A-Z])|$)|(?<= )\(?[0-9][.)](?= [A-Z])|(?<=K )[0-9]\b|(?<=[a-z.] )[0-9]$")
+_ENUMERATOR = re.compile(r"(?:^|(?<=[\t]))\(?[0-9]{1,2}(?:[-.][0-9])*(?:[.)]|(?= [A-Z])|$)|(?<= )\(?[0-9][.)](?= [A-Z])|(?<=K )[0-9]\b|(?<=[a-z.] )[0-9]$")
 _TABLE_FACTS = {"class_row", "margin_row"}
 _READ_IN_TABLES = ("sign", "isin_change.underlying", "unadjusted_through", "suspension")
 

@@ -13,7 +13,9 @@ _JOINED = re.compile(r"(?: [a-z]+){0,4}?(?:,| e| ed| and) (?:per |for )?(?:il |i
 
 def tie_roundings(facts: Facts) -> Iterator[Fact]:
     """`rounding.k`, `.strike`, `.futures_price`, `.lot`, or `.price` where the kind of price is not said."""
-    roundings, subjects = facts["rounding"], facts["subject"]
+    roundings = facts["rounding"]
+    in_formulas = [fact.recast("subject", fact.value) for fact in facts["caption"] if fact.value != "strike" or "strike" in fact.quote.lower()]
+    subjects = sorted([*facts["subject"], *in_formulas], key=lambda fact: fact.at)
     for index, rounding in enumerate(roundings):
         siblings = [other for other in roundings[max(0, index - 5) : index + 6] if other.statement is rounding.statement]
         since = max([rounding.statement.start, *(other.span.end for other in siblings if other.at < rounding.at)])
@@ -42,7 +44,7 @@ def _named_before(rounding: Fact, subjects: list[Fact], since: int, is_last: boo
     windows += [(rounding.at, statement.end), (max(0, statement.start - 300), statement.start)]
     for number, (start, end) in enumerate(windows):
         named = [subject.value for subject in subjects if start <= subject.at < end]
-        if number == 1:
+        if number == 1 or (number > 1 and rounding.value < _PLACES_OF_K):
             named = [name for name in named if not name.startswith("k")] or named
         if chosen := _choose(named, rounding.value, is_last or number > 0):
             return chosen

@@ -123,6 +123,8 @@ FIELDS = {
     "price_rule": _RULE,
     "lot_rule": _RULE,
     **{f"lot.{name}": Field(("integer",)) for name in record.Lot.__struct_fields__},
+    # A lot, with nothing in the wording to say which.
+    "lot": Field(("integer",)),
     "isin_change.series": _FLAG,
     "isin_change.suffixes": Field(("letter",)),
     "isin_change.underlying_before": Field(("isin",)),

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 
 from extractor.document import Block, Document
+from extractor.readers.columns import with_tabs
 from extractor.readers.latex import linearise
 from extractor.readers.lines import cell_of, opens_with_mark, paragraph_of, superscript
 
@@ -42,7 +43,7 @@ def _from_mathml(math: re.Match[str]) -> str:
 
 def _blocks(text: str, page: int | None) -> Iterator[Block]:
     pending: list[str] = []
-    for line in [*_unquoted(text.split("\n")), ""]:
+    for line in [*with_tabs(_unquoted(text.split("\n"))), ""]:
         cells = _cells(line)
         heading = _HEADING.match(line)
         blank = not line.strip() or _RULER.fullmatch(line.strip())
@@ -60,9 +61,9 @@ def _blocks(text: str, page: int | None) -> Iterator[Block]:
             pending.append(plain)
 
 
-def _unquoted(lines: list[str]) -> Iterator[str]:
+def _unquoted(lines: list[str]) -> list[str]:
     """Lines without the `>` of a quotation or a forwarded message."""
-    return (re.sub(r"^(?: ?>)+ ?", "", line) for line in lines)
+    return [re.sub(r"^(?: ?>)+ ?", "", line) for line in lines]
 
 
 def _cells(line: str) -> list[str]:

@@ -1,15 +1,17 @@
 """One event from the facts about one underlying."""
 
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from extractor.extract.facts import Fact, Facts
+from extractor.extract.phrases import share_class
 from extractor.reconcile.action import MOVES_THE_UNDERLYING, settle_action, settle_contracts, settle_method
 from extractor.reconcile.coefficient import settle_coefficient
 from extractor.reconcile.dates import settle_days, settle_expiries, settle_suspension
 from extractor.reconcile.ledger import Ledger
 from extractor.reconcile.lots import contract_scopes, settle_classes, settle_lots, settle_margins
-from extractor.reconcile.underlyings import Subject, same_share, settle_new_underlying, settle_underlying
+from extractor.reconcile.underlyings import CLASS_WORD, Subject, same_share, settle_new_underlying, settle_underlying
 from extractor.record import BasketPart, Contract, Event, IsinChange, Rounding, Share
 
 
@@ -25,7 +27,7 @@ def settle_event(subject: Subject, issued: date | None, ledger: Ledger) -> Event
     suspension = settle_suspension(facts, effective, ledger)
     rounding = _rounding(facts, contracts, ledger)
     k, terms = settle_coefficient(facts, action, rounding.k, ledger)
-    lot, lots = settle_lots(facts, contracts, k.value, ledger)
+    lot, lots = settle_lots(facts, contracts, Decimal(1) if method == "none" else k.value, ledger)
     return Event(
         underlying=underlying,
         new_underlying=new_underlying,
@@ -76,7 +78,11 @@ def _isin_change(facts: Facts, old: Share, new: Share | None, ledger: Ledger) ->
     named = [*facts["underlying"], *facts["new_underlying"], *facts["share"], *facts["company"]]
     for isin in facts["isin"]:
         owners = [fact for fact in named if fact.statement is isin.statement and fact.at < isin.at]
-        owner = max(owners, key=lambda fact: fact.at).value if owners else None
+        nearest = max(owners, key=lambda fact: fact.at, default=None)
+        owner = nearest and nearest.value
+        # "... in place of the preferred ones (ISIN ...)"
+        if classes := CLASS_WORD.findall(isin.passage.folded, nearest.span.end if nearest else isin.statement.start, isin.at):
+            owner = Share(None, share_class(classes[-1]))
         if isin.value in placed or owner is None:
             continue
         if same_share(owner, old):

@@ -22,6 +22,7 @@ def contract_scopes(facts: Facts, contracts: list[Contract]) -> Scopes[Contract]
 
 def settle_lots(facts: Facts, contracts: list[Contract], k: Decimal | None, ledger: Ledger) -> tuple[Lot, list[ContractLot]]:
     scopes = contract_scopes(facts, contracts)
+    _place_by_arithmetic(facts, k, ledger)
     by_kind: dict[Contract | None, dict[str, int | None]] = {kind: {} for kind in contracts} or {None: {}}
     common: dict[str, int | None] = {}
     for name in Lot.__struct_fields__:
@@ -45,6 +46,22 @@ def settle_lots(facts: Facts, contracts: list[Contract], k: Decimal | None, ledg
     if k:
         _compute_after(by_kind, common, k, ledger)
     return Lot(**common), [ContractLot(kind, **lots) for kind, lots in by_kind.items() if kind]
+
+
+def _place_by_arithmetic(facts: Facts, k: Decimal | None, ledger: Ledger) -> None:
+    """Where the wording does not say which lot a figure is, K does; and without K only the old lot can be known."""
+    loose = facts.values("lot")
+    befores, afters = facts.values("lot.before"), facts.values("lot.after")
+    befores += [fact.value.lot_before for fact in facts["class_row"] if fact.value.lot_before]
+    for fact in facts["lot"]:
+        if fact.value in befores or (k and k != 1 and lot_over_k(fact.value, k) in afters + loose):
+            facts.add([fact.recast("lot.before", fact.value)])
+        elif fact.value in afters or (k and any(lot_over_k(before, k) == fact.value for before in befores + loose)):
+            facts.add([fact.recast("lot.after", fact.value)])
+        elif not k and not befores:
+            facts.add([fact.recast("lot.before", fact.value)])
+        elif fact.value not in facts.values("lot.new_series"):
+            ledger.error("unread_clause", "lot", f'cannot tell which lot {fact.value} is in "{fact.excerpt}"')
 
 
 def _compute_after(

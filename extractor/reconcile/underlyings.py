@@ -14,7 +14,7 @@ from extractor.reconcile.ledger import Ledger, best_ranked, by_half
 from extractor.reconcile.scopes import Pointer, Scopes
 from extractor.record import Share
 
-_CLASS_WORD = re.compile(rf"\b{SLOTS['class']}")
+CLASS_WORD = re.compile(rf"\b{SLOTS['class']}")
 # Even one mention of these is about one underlying only, if the notice says which.
 _OWN_FIELDS = ("lot.", "k.", "terms.", "ratio", "isin", "contract", "basket", "class_row", "symbol")
 _MOST_UNDERLYINGS = 6
@@ -58,14 +58,22 @@ def find_subjects(facts: Facts, passages: list[Passage]) -> list[Subject]:
 
 def _mentions(facts: Facts) -> list[Fact]:
     symbols = facts.values("symbol")
-    moved_to = [fact.value for fact in facts["new_underlying"] if not fact.weak and fact.value.name]
-    named = [fact for fact in facts["underlying"] if fact.value.name not in symbols] or facts["underlying"]
+    named = [fact for fact in facts["underlying"] if fact.value.name not in (None, *symbols)]
+    others = sorted((fact for fact in facts["share"] if fact.value.name not in symbols), key=lambda fact: fact.in_title)
+    named = named or others[:1] or [fact for fact in facts["underlying"] if fact.value.name] or facts["company"][:1]
+    if not named:
+        return []
+    name = best_ranked(named)[0].value.name
+    classes = {fact.value.share_class for fact in best_ranked(named)}
+    # "Options on the savings shares" are on those of the company that the notice is about.
+    unnamed = [fact for fact in facts["underlying"] if fact.value.name is None and (not fact.in_title or fact.value.share_class not in classes)]
+    mentions = named + [fact.recast(fact.field, Share(name, fact.value.share_class)) for fact in unnamed]
+    if named[0].field == "share":
+        kinds = {fact.value.share_class for fact in unnamed}
+        mentions += [fact for fact in others[1:] if fact.value.share_class in kinds and alike(fact.value.name, name)]
     # After the event, contracts are on the new underlying.
-    mentions = [fact for fact in named if not any(_is_exactly(fact.value, new) for new in moved_to)] or named
-    if any(not fact.weak for fact in mentions):
-        return mentions
-    others = [fact for fact in facts["share"] if fact.value.name not in symbols]
-    return mentions or sorted(others, key=lambda fact: fact.in_title)[:1] or facts["company"][:1]
+    moved_to = [Share(f.value.name or name, f.value.share_class) for f in facts["new_underlying"] if not f.weak]
+    return [fact for fact in mentions if not any(_is_exactly(fact.value, new) for new in moved_to)] or mentions
 
 
 def _is_exactly(mention: Share, new: Share) -> bool:
@@ -88,7 +96,7 @@ def _pointers(shares: list[Share], passages: list[Passage]) -> Iterator[Pointer[
                     yield Pointer(passage, name.start, fits[0])
         else:
             classes = [share.share_class for share in shares]
-            for word in _CLASS_WORD.finditer(passage.folded):
+            for word in CLASS_WORD.finditer(passage.folded):
                 is_dividend = "dividend" in passage.folded[max(0, word.start() - 11) : word.end() + 10]
                 if not is_dividend and (kind := share_class(word[0])) in classes:
                     yield Pointer(passage, word.start(), classes.index(kind))

@@ -25,6 +25,7 @@ def split_halves(sentences: list[Sentence], grammar: Grammar) -> Halves:
     body = [sentence for sentence in sentences if sentence.kind != "margin"]
     length = _cover_length(body, grammar)
     cover, body = body[:length], body[length:]
+    body = [sentence for sentence in body if fold(sentence.text).rstrip(".") not in grammar.words("cover_labels")]
     words = [_WORD.findall(fold(sentence.text)) if sentence.kind != "table" else [] for sentence in body]
     spoken = _languages([_lean(each, grammar) for each in words])
     present = [language for language in LANGUAGES if language in spoken]
@@ -32,8 +33,9 @@ def split_halves(sentences: list[Sentence], grammar: Grammar) -> Halves:
         language
         for language in present
         if sum(
-            said == language and _has_substance(sentence, its_words, language, grammar)
+            _substance(sentence, its_words, language, grammar)
             for sentence, its_words, said in zip(body, words, spoken, strict=True)
+            if said == language
         )
         >= 2
     ]
@@ -87,7 +89,8 @@ def _languages(leans: list[int]) -> list[Language]:
     return spoken[::-1]
 
 
-def _has_substance(sentence: Sentence, words: list[str], language: Language, grammar: Grammar) -> bool:
-    """Whether it is a title or a sentence about the adjustment, and not what is left of a table."""
+def _substance(sentence: Sentence, words: list[str], language: Language, grammar: Grammar) -> int:
+    """1 for a title or a sentence about the adjustment, 2 for one that says much, 0 for what is left of a table."""
     is_whole = sentence.label_length > 0 or sentence.text[-1] in ".:;" or sentence.text.isupper()
-    return is_whole and len(words) > 4 and not grammar.words(f"substance_{language}").isdisjoint(words)
+    telling = len(grammar.words(f"substance_{language}").intersection(words)) if is_whole and len(words) > 4 else 0
+    return 2 if telling > 3 and len(words) > 25 else min(telling, 1)

@@ -22,6 +22,8 @@ _ABBREVIATED = re.compile(
     r"|\.[a-z]|^[-• ]*(?:[0-9.]{1,5}|[a-z]|[ivx]+))$"
 )
 _UNWRAPPED_LINE = 150
+_SHORT_LINE = 50
+_LETTERHEAD_LINES = 12
 _HEADING_WORDS = 14
 
 
@@ -49,12 +51,23 @@ def sentences_of(document: Document, grammar: Grammar) -> list[Sentence]:
     pieces = restack(untangle(list(break_run_on_lines(pieces_of(document), labels)), labels))
     openers = grammar.words("sentence_openers")
     runs: list[list[Piece]] = []
+    in_letterhead = True
     for piece in pieces:
-        if runs and _is_wrapped(runs[-1], piece, labels, openers):
+        stands_alone = in_letterhead and runs and _is_letterhead_line(runs[-1], piece, labels)
+        in_letterhead = in_letterhead and len(runs) < _LETTERHEAD_LINES and not re.search(r"[a-z]{3}\.$", piece.text)
+        if runs and not stands_alone and _is_wrapped(runs[-1], piece, labels, openers):
             runs[-1].append(piece)
         else:
             runs.append([piece])
     return [sentence for run in runs for sentence in _cut(_joined(run), labels, openers)]
+
+
+def _is_letterhead_line(run: list[Piece], piece: Piece, labels: Labels) -> bool:
+    """Above the text, a short line is a name, a number or a date, and the next line is something else."""
+    text = run[0].text
+    is_short = len(run) == 1 and len(text) < _SHORT_LINE and ":" not in text and not labels.opens(text)
+    is_finished = text[-1].isalnum() and fold(text).split()[-1] not in labels.unfinished
+    return is_short and is_finished and piece.text[0].isalnum() and not piece.text[0].islower() and not (text + piece.text).isupper()
 
 
 def _is_wrapped(run: list[Piece], piece: Piece, labels: Labels, openers: frozenset[str]) -> bool:

@@ -1,0 +1,47 @@
+"""Tables laid out with spaces."""
+
+import re
+
+_CELL = re.compile(r"\S+(?: \S+)*")
+_FEWEST_COLUMNS = 3
+_MOST_EMPTY_CELLS = 3
+
+
+def with_tabs(lines: list[str]) -> list[str]:
+    """`lines`, with tabs between the cells of each such table. One whose cells wrap is left as it is."""
+    result: list[str] = []
+    run: list[str] = []
+    for line in [*lines, ""]:
+        if "  " in line.strip() and "\t" not in line and "|" not in line:
+            run.append(line)
+        elif len(run) == 1 and re.fullmatch(r"[-=_ ]+", line):
+            continue
+        else:
+            # A line that is indented under the table carries on one of its cells.
+            is_whole = not line.strip() or not line.startswith("  ")
+            result += (is_whole and _table(run)) or run
+            result.append(line)
+            run = []
+    return result[:-1]
+
+
+def _table(lines: list[str]) -> list[str] | None:
+    rows = [list(_CELL.finditer(line)) for line in lines if not re.fullmatch(r"[-=_ ]+", line)]
+    if len(rows) < 2 or len(rows[0]) < _FEWEST_COLUMNS or any("=" in cell[0] for cell in rows[0]):
+        return None
+    heading = rows[0]
+    table = []
+    for row in rows:
+        if not max(_FEWEST_COLUMNS, len(heading) - _MOST_EMPTY_CELLS) <= len(row) <= len(heading):
+            return None
+        columns = range(len(row)) if len(row) == len(heading) else [_column_under(cell, heading) for cell in row]
+        cells = dict(zip(columns, row, strict=True))
+        if len(cells) < len(row) or -1 in cells:
+            return None
+        table.append("\t".join(cells[column][0] if column in cells else "" for column in range(len(heading))))
+    return table
+
+
+def _column_under(cell: re.Match[str], heading: list[re.Match[str]]) -> int:
+    above = [index for index, title in enumerate(heading) if title.start() < cell.end() and cell.start() < title.end()]
+    return above[0] if len(above) == 1 else -1
