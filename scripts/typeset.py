@@ -55,6 +55,7 @@ _INLINE = re.compile(
 
 def _parts(source: str) -> Iterator[Part]:
     """Each paragraph or table in turn; the other of the pair is empty."""
+    source = re.sub(r"\\[][()]", "$", source)
     for chunk in re.split(r"\n *\n", source.strip("\n")):
         lines = [line for line in chunk.split("\n") if not re.fullmatch(r"[-|:\t ]*", line)]
         if lines and all("\t" in line or line.startswith("|") for line in lines):

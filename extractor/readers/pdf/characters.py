@@ -50,13 +50,13 @@ _GUESSES = [stem.split("|") for stem in _STEMS.split()]
 _BROKEN_WORD = re.compile(rf"[^\W\d_]*(?:{UNKNOWN}[^\W\d_]*)+")
 
 
-def resolved(glyphs: Glyphs) -> Glyphs:
+def resolved(glyphs: Glyphs, *, from_tex: bool = False) -> Glyphs:
     """The glyphs with private codes translated, accents put on their letters and doubled letters made single."""
     unusual = [match.start() for match in _UNUSUAL.finditer(glyphs.text)]
     if not unusual:
         return glyphs
     chars, dropped = list(glyphs.text), set()
-    by_code = tex_characters(glyphs, [index for index in unusual if ord(chars[index]) >= UNMAPPED])
+    by_code = tex_characters(glyphs, [index for index in unusual if ord(chars[index]) >= UNMAPPED], from_tex)
     for index in unusual:
         char = by_code.get(index, chars[index])
         if "\ue000" <= char <= "\uf8ff":

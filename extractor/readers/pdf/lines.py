@@ -8,7 +8,7 @@ from extractor.readers.pdf.characters import spelled
 from extractor.readers.pdf.model import Kind, Run, Sheet, is_italic
 
 _LEFT = attrgetter("left")
-_ORDINAL = re.compile(r"(?i)(?:st|nd|rd|th|[°ºªoa]|m[oa])[.,]?|[®™©’']|TM")
+_ORDINAL = re.compile(r"(?i)(?:st|nd|rd|th|[°ºªoa]|m[oa])[.,]?|[®™©’′']|TM")
 _MARK = re.compile(r"[(\[]?(?:\d{1,2}(?:, ?\d{1,2})*|[*∗†‡§]{1,3}|[a-z]|[ivx]{2,4})[)\]]?")
 _RAISED_DIGITS = re.compile("⁽?[⁰¹²³⁴-⁹]+⁾?")
 _PLAIN_DIGITS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789", "⁽⁾")

@@ -1,6 +1,7 @@
 """Reads a scanned page through Tesseract, and finds the rules in its picture."""
 
 import io
+import math
 import os
 import re
 import shutil
@@ -24,30 +25,35 @@ _INSTALL = (
     "install Tesseract with its Italian data (Debian or Ubuntu: apt install tesseract-ocr tesseract-ocr-ita; "
     "macOS: brew install tesseract tesseract-lang) and put it on PATH"
 )
+_A4_WIDTH = 595
+_MAX_STROKES = 3000
 _DESCENDS = re.compile(r"[gjpqyQ(),;@]")
 # The share of the letters that are in words read with confidence, when the page is the right way up.
 _LEGIBLE = 0.4
 
 
-def recognise(image: Image.Image, frame: Rect, deadline: Deadline) -> tuple[list[Run], list[Rule], list[Rule], int]:
+def recognise(image: Image.Image, deadline: Deadline) -> tuple[list[Run], list[Rule], list[Rule], int]:
     """The page's words and rules, and the quarter turns anticlockwise that the picture needed to stand upright."""
+    frame = frame_for(image)
     runs, across, down, legible = _read(image, frame, deadline)
     if legible >= _LEGIBLE or not runs:
         return runs, across, down, 0
     # A patch of the page is enough to tell which way is up.
     middle, side = sorted(runs)[len(runs) // 2], min(image.size) // 4
     scale = image.width / frame.width
-    x, y = (middle.left - frame.x0) * scale, (middle.base - frame.y0) * scale
+    x, y = middle.left * scale, middle.base * scale
     patch = image.crop((max(0, x - side), max(0, y - side), min(image.width, x + side), min(image.height, y + side)))
     for turn in (2, 1, 3):
         trial = patch.rotate(90 * turn, expand=True)
         if _read(trial, Rect(0, 0, trial.width / scale, trial.height / scale), deadline)[3] >= _LEGIBLE:
-            return *_read(image.rotate(90 * turn, expand=True), turned(frame, turn), deadline)[:3], turn
+            return *_read(image.rotate(90 * turn, expand=True), frame_for(image, turn), deadline)[:3], turn
     return runs, across, down, 0
 
 
-def turned(frame: Rect, turn: int) -> Rect:
-    return Rect(frame.x0, frame.y0, frame.x0 + frame.height, frame.y0 + frame.width) if turn % 2 else frame
+def frame_for(image: Image.Image, turn: int = 0) -> Rect:
+    """The picture's frame as if it were on A4, since a scan's page is often given the size of its pixels."""
+    width, height = (_A4_WIDTH * side / min(image.size) for side in image.size)
+    return Rect(0, 0, height, width) if turn % 2 else Rect(0, 0, width, height)
 
 
 def _read(image: Image.Image, frame: Rect, deadline: Deadline) -> tuple[list[Run], list[Rule], list[Rule], float]:
@@ -69,27 +75,31 @@ def _read(image: Image.Image, frame: Rect, deadline: Deadline) -> tuple[list[Run
         raise deadline.passed()
     words = [row for line in table.splitlines()[1:] if len(row := line.split("\t")) == 12 and row[11].strip()]
     sure = sum(len(word[11]) for word in words if len(word[11]) > 2 and float(word[10]) > 80)
-    return (
-        _runs(words, frame, scale),
-        *_placed(across, down, frame, scale),
-        sure / max(1, sum(len(word[11]) for word in words)),
-    )
+    runs = _runs(words, frame, scale)
+    return runs, *_placed(across, down, runs, frame, scale), sure / max(1, sum(len(word[11]) for word in words))
 
 
-def rules_in(image: Image.Image, frame: Rect) -> tuple[list[Rule], list[Rule]]:
+def rules_in(image: Image.Image, runs: list[Run], frame: Rect) -> tuple[list[Rule], list[Rule]]:
     """The horizontal and vertical rules that a page's picture shows."""
     scale = image.width / frame.width
-    return _placed(*_pixel_rules(image, scale), frame, scale)
+    return _placed(*_pixel_rules(image, scale), runs, frame, scale)
 
 
-def evened(runs: list[Run]) -> list[Run]:
-    """The words of an OCR layer at one size to a line, since each is scaled on its own to fit its picture."""
+def evened(runs: list[Run], page: Rect, frame: Rect) -> list[Run]:
+    """The words of an OCR layer, moved from `page` to `frame`, at one size to a line and with even spaces.
+
+    Each word of such a layer is stretched on its own to fit its picture.
+    """
+    scale = frame.width / page.width
     even = []
     for line in lines_of(runs):
-        size, base = median(run.size for run in line), median(run.base for run in line)
-        even += [
-            run._replace(size=size, base=base, top=base - ASCENT * size, bottom=base + DESCENT * size) for run in line
-        ]
+        size, base = median(run.size for run in line) * scale, (median(run.base for run in line) - page.y0) * scale
+        lefts = [(run.left - page.x0) * scale for run in line]
+        for run, left, following in zip(line, lefts, [*lefts[1:], math.inf], strict=True):
+            right = (run.right - page.x0) * scale
+            if 0.3 * size < following - right < 1.2 * size:
+                right = following - 0.3 * size
+            even.append(Run(base, left, right, base - ASCENT * size, base + DESCENT * size, size, *run[6:]))
     return even
 
 
@@ -156,11 +166,21 @@ def _strokes(dark: Image.Image, shortest: float, scale: float) -> list[Rule]:
     return joined(list(filter(is_thin, found)), 1.5 * scale, scale)
 
 
-def _placed(across: list[Rule], down: list[Rule], frame: Rect, scale: float) -> tuple[list[Rule], list[Rule]]:
+def _placed(
+    across: list[Rule], down: list[Rule], runs: list[Run], frame: Rect, scale: float
+) -> tuple[list[Rule], list[Rule]]:
+    """The rules in points, without the strokes that are parts of letters."""
     x, y = frame.x0, frame.y0
+    across = [Rule(y + at / scale, x + start / scale, x + end / scale) for at, start, end in across[:_MAX_STROKES]]
+    down = [Rule(x + at / scale, y + start / scale, y + end / scale) for at, start, end in down[:_MAX_STROKES]]
+    words = [Rect(run.left - 1, run.top - 1, run.right + 1, run.base + 1) for run in runs]
+
+    def is_ink(x: float, y: float, length: float) -> bool:
+        return length < 60 and any(word.holds(x, y) for word in words)
+
     return (
-        [Rule(y + at / scale, x + start / scale, x + end / scale) for at, start, end in across],
-        [Rule(x + at / scale, y + start / scale, y + end / scale) for at, start, end in down],
+        [rule for rule in across if not is_ink((rule.start + rule.end) / 2, rule.at, rule.end - rule.start)],
+        [rule for rule in down if not is_ink(rule.at, (rule.start + rule.end) / 2, rule.end - rule.start)],
     )
 
 

@@ -35,6 +35,11 @@ class File(NamedTuple):
         finally:
             raw.FPDF_ClosePage(page)
 
+    def is_from_tex(self) -> bool:
+        producer = ctypes.create_string_buffer(512)
+        raw.FPDF_GetMetaText(self.handle, b"Producer", producer, len(producer))
+        return "TeX" in producer.raw.decode("utf-16-le", "replace")
+
     def text(self, index: int) -> str:
         """A page's bare text, empty if the page is lost."""
         try:

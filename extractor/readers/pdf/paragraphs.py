@@ -66,7 +66,7 @@ def paragraphs(
 
 
 def _is_equation(text: str) -> bool:
-    return "=" in text and (text[-1].isalnum() or text[-1] == ")")
+    return "=" in text[1:] and (text[-1].isalnum() or text[-1] == ")")
 
 
 def _size(line: list[Run]) -> float:

@@ -109,7 +109,7 @@ def _content(file: File, index: int, page: Page, troubles: Troubles, deadline: D
         not length and pictured > (0.1 if index else 0.02)
     ):
         try:
-            scanned = _scanned(file, index, page, deadline)
+            scanned = _scanned(file, index, deadline)
         except UnreadableError as problem:
             if problem.code != "ocr_unavailable" or (not length and index == 0):
                 raise
@@ -144,7 +144,7 @@ def _direction(file: File, index: int, page: Page, turn: int, glyphs: Glyphs) ->
     sheet = Sheet(index + 1, page.frame.turned(turn), (page.rotation - turn) % 4)
     drawing = page.drawing.turned(turn)
     across, down = rules_of(drawing.rules)
-    glyphs = resolved(resized(glyphs, page.palette))
+    glyphs = resolved(resized(glyphs, page.palette), from_tex=file.is_from_tex())
     runs, spans = cut(glyphs)
     if len(runs) > MAX_RUNS:
         raise exceeded(f"page {index + 1} has more than the limit of {MAX_RUNS:,} separate pieces of text")
@@ -176,13 +176,15 @@ def _watermark(runs: list[Run], sheet: Sheet) -> list[Block]:
 def _with_ocr_layer(file: File, index: int, content: Content, layer: Glyphs) -> Content:
     from extractor.readers.pdf import ocr, rendering
 
-    across, down = ocr.rules_in(rendering.grey(file, index, 150, content.sheet.turn), content.sheet.frame)
-    return Content(content.sheet, ocr.evened(cut(layer)[0]) + content.runs, across, down, from_ocr=True)
+    image = rendering.grey(file, index, ocr.DPI, content.sheet.turn)
+    frame = ocr.frame_for(image)
+    runs = ocr.evened(cut(layer)[0] + content.runs, content.sheet.frame, frame)
+    return Content(content.sheet._replace(frame=frame), runs, *ocr.rules_in(image, runs, frame), from_ocr=True)
 
 
-def _scanned(file: File, index: int, page: Page, deadline: Deadline) -> Content:
+def _scanned(file: File, index: int, deadline: Deadline) -> Content:
     from extractor.readers.pdf import ocr, rendering
 
-    frame = page.frame.turned(page.rotation)
-    runs, across, down, turn = ocr.recognise(rendering.grey(file, index, ocr.DPI, 0), frame, deadline)
-    return Content(Sheet(index + 1, ocr.turned(frame, turn), turn), runs, across, down, from_ocr=True)
+    image = rendering.grey(file, index, ocr.DPI, 0)
+    runs, across, down, turn = ocr.recognise(image, deadline)
+    return Content(Sheet(index + 1, ocr.frame_for(image, turn), turn), runs, across, down, from_ocr=True)

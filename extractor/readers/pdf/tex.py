@@ -14,14 +14,14 @@ _T1 = {16: "“", 17: "”", 19: "«", 20: "»", 21: "–", 22: "—", 27: "ﬀ"
 _COMMON = re.compile(r"(?i)zion|dell|ment|tion|the|contra|avvis|borsa|ital|shar")
 
 
-def tex_characters(glyphs: Glyphs, indexes: list[int]) -> dict[int, str]:
+def tex_characters(glyphs: Glyphs, indexes: list[int], from_tex: bool) -> dict[int, str]:
     """The character of each of these unmapped glyphs, or the sign for an unknown one."""
     if not indexes:
         return {}
     codes = {index: ord(glyphs.text[index]) - UNMAPPED for index in indexes}
-    # A bitmap font has no name. Its codes are trusted only if they spell words.
+    # A bitmap font has no name. Its codes are trusted only if TeX made the file, or if they spell words.
     spelling = "".join(chr(code) for index, code in codes.items() if not glyphs.styles[index].font)
-    legible = len(_COMMON.findall(spelling)) >= max(2, len(spelling) / 200)
+    legible = from_tex or len(_COMMON.findall(spelling)) >= max(2, len(spelling) / 200)
     is_tex = legible or any(_TEX_FONT.match(style.font) for style in set(glyphs.styles))
     found = {}
     for index, code in codes.items():
