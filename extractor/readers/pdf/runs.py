@@ -5,6 +5,7 @@ from bisect import bisect
 from collections import Counter
 from itertools import pairwise
 
+from extractor.readers.pdf.lines import lines_of
 from extractor.readers.pdf.model import UNKNOWN, Glyphs, Page, Rule, Run, Style, is_italic
 
 # How far a line of text is taken to reach above and below its baseline, in ems.
@@ -85,8 +86,9 @@ def cut(glyphs: Glyphs) -> tuple[list[Run], list[range]]:
             stop = start + len(piece)
             size, _, font, _, _ = styles[start]
             y = base[start]
-            before = start > 0 and text[start - 1] == " " and abs(base[start - 1] - y) < size
-            after = text[stop : stop + 1] == " "
+            before = text[start - 1 : start] == " " and abs(right[start - 1] - left[start]) < 0.2 * size
+            before = before and abs(base[start - 1] - y) < size
+            after = text[stop : stop + 1] == " " and abs(left[stop] - right[stop - 1]) < 0.4 * size
             top, bottom = y - ASCENT * size, y + DESCENT * size
             runs.append(
                 Run(y, left[start], right[stop - 1], top, bottom, size, piece, order[start], font, before, after)
@@ -105,7 +107,8 @@ def _is_one_glyph(glyphs: Glyphs, one: int, other: int) -> bool:
 def overprinted(glyphs: Glyphs, runs: list[Run], spans: list[range]) -> Glyphs:
     """The glyphs without those that repeat another in nearly the same place, as fake bold and shadows do.
 
-    Where two different digits share a place, neither can be trusted, and both become unknown.
+    Where two different digits share a place, neither can be trusted, and both become unknown. A space
+    that only holds the place of another glyph is dropped.
     """
     # Each run that overlaps another, and the height of their line.
     involved: dict[int, int] = {}
@@ -133,6 +136,10 @@ def overprinted(glyphs: Glyphs, runs: list[Run], spans: list[range]) -> Glyphs:
             if text[rival] == text[index] and shift < min(0.45 * width, 0.15 * size):
                 dropped.add(index)
                 break
+            if (text[rival] == " ") != (text[index] == " "):
+                space, glyph = (rival, index) if text[rival] == " " else (index, rival)
+                if left[space] < (left[glyph] + right[glyph]) / 2 < right[space]:
+                    dropped.add(space)
             if shift < 0.5 * width and text[rival].isdigit() and text[index].isdigit():
                 chars[rival] = chars[index] = UNKNOWN
         else:
@@ -145,11 +152,14 @@ def overprinted(glyphs: Glyphs, runs: list[Run], spans: list[range]) -> Glyphs:
 def phrased(runs: list[Run], down: list[Rule]) -> list[Run]:
     """Joins words that a plain space parts. Files without space characters would otherwise cost a run for each word."""
     walls = [rule.at for rule in down]
+    # A glyph drawn out of turn, such as an equation's decimal comma, may stand in the gap.
+    following = {id(one): other for line in lines_of(runs) for one, other in pairwise(line)}
     phrases: list[Run] = []
     start = 0
     for index, (last, run) in enumerate(zip(runs, [*runs[1:], None], strict=False), 1):
         if (
             run
+            and following.get(id(last)) is run
             and run.base == last.base
             and 0.19 * run.size < run.left - last.right < 0.4 * run.size
             and run.size == last.size

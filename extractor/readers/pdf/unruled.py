@@ -162,8 +162,9 @@ def _region(
     elif body:
         # The lines that were left out no longer narrow the gutters.
         gutters = _grown(body, [True] * len(body), seed - start, seed - start + 1, seeded)[2]
-    gutters = [gutter for gutter in gutters if _is_gutter(gutter, body, earlier)]
-    return (start, stop, gutters) if gutters else None
+    sure = [gutter for gutter in gutters if _is_gutter(gutter, body, earlier)]
+    # Once a table is plainly a wide one, its narrow gutters count too.
+    return (start, stop, gutters if len(sure) > 3 and len(body) > 1 else sure) if sure else None
 
 
 def _grown(

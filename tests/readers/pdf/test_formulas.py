@@ -35,6 +35,12 @@ def test_equation_glyphs_out_of_reading_order(engine):
     assert words(read(pdf(line(93, 703, 108, 703) + "".join(pieces)), engine)) == ["K = 10/20 = 0,5"]
 
 
+@pytest.mark.parametrize("gap", ["[(K = 12) -278 (75 circa)] TJ", "(K = 12 75 circa) Tj"])
+def test_a_decimal_comma_drawn_out_of_turn(engine, gap):
+    content = text(72 + width("K = 12"), 700, ",") + text(72, 600, "Fine.") + f"BT /H 10 Tf 72 700 Td {gap} ET"
+    assert words(read(pdf(content), engine)) == ["K = 12,75 circa", "Fine."]
+
+
 def test_an_underline_is_no_fraction_bar(engine):
     content = text(72, 700, "Lotto 500") + line(72, 698.5, 72 + width("Lotto 500"), 698.5) + text(80, 688, "azioni")
     assert words(read(pdf(content), engine)) == ["Lotto 500 azioni"]
