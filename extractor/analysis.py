@@ -75,9 +75,9 @@ def _not_an_adjustment(source: Source, reason: Finding, document: Document) -> A
 
 def _read_passages(document: Document, grammar: Grammar, deadline: Deadline) -> list[PassageReading]:
     cover, halves = split_halves(sentences_of(document, grammar), grammar)
-    passages = [Passage(cover, None, grammar, None)] if cover else []
+    passages = [Passage(cover, None, grammar)] if cover else []
     for language, sentences in halves.items():
-        passages.append(Passage(sentences, language, grammar, passages[0].anchor if passages else None))
+        passages.append(Passage(sentences, language, grammar, passages[-1] if passages else None))
     return [read_passage(passage, deadline) for passage in passages]
 
 

@@ -13,6 +13,9 @@ MAX_NESTING = 3
 MAX_FORMULA_DEPTH = 20
 MAX_FORMULA_TOKENS = 200
 MAX_SECONDS = 60.0
+# A worker that has not noticed its deadline by this much later is killed.
+GRACE_SECONDS = 5.0
+MAX_WORKER_BYTES = 4 * 2**30
 
 
 def exceeded(what: str) -> UnreadableError:

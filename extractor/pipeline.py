@@ -1,7 +1,7 @@
 """Files and bytes to records. Whatever goes wrong with one file becomes that file's record."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -44,9 +44,15 @@ def read_file(path: Path) -> bytes | UnreadableError:
         return refusal
 
 
-def analyse_all(content: bytes | UnreadableError, path: str | None, options: Options) -> Iterator[tuple[Analysis, bytes]]:
+def members_of(content: bytes | UnreadableError, options: Options) -> Iterable[Member]:
+    return unpack(content, options.password) if isinstance(content, bytes) else [Member(None, content)]
+
+
+def analyse_all(
+    content: bytes | UnreadableError, path: str | None, options: Options
+) -> Iterator[tuple[Analysis, bytes]]:
     """A file's record, or each of its members' if it is a container, with the bytes that it was read from."""
-    for member in unpack(content, options.password) if isinstance(content, bytes) else [Member(None, content)]:
+    for member in members_of(content, options):
         analysis = analyse_member(member, path, options)
         if not member.covering or analysis.record.events:
             yield analysis, member.content if isinstance(member.content, bytes) else b""
@@ -72,13 +78,17 @@ def analyse_member(member: Member, path: str | None, options: Options) -> Analys
         return Analysis(unreadable(source, limits.exceeded("reading it needs more memory than there is")))
     except Exception as fault:  # one file must never stop the others
         import os
-        if os.environ.get("DBG"): raise
+
+        if os.environ.get("DBG"):
+            raise
         message = f"a fault in idem-extractor, please report it with this file: {fault!r}"
         return Analysis(unreadable(source, UnreadableError("internal_error", message)))
 
 
 def unreadable(source: Source, cause: UnreadableError) -> Record:
-    return Record(source=source, status="unreadable", findings=[error(cause.code, "source", f"{source.label}: {cause}")])
+    return Record(
+        source=source, status="unreadable", findings=[error(cause.code, "source", f"{source.label}: {cause}")]
+    )
 
 
 def _analyse_pdf(data: bytes, source: Source, options: Options, deadline: limits.Deadline) -> Analysis:

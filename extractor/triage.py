@@ -25,7 +25,9 @@ def set_aside_by_cover(first_page: str) -> Finding | None:
     """The reason to skip an Avviso whose whole cover names neither a derivative nor a corporate action."""
     text = first_page.lower()
     if _COVER.search(text, 0, 3000) and set_aside_by_words(text) and not _CORPORATE_ACTION.search(fold(text)):
-        return warning("not_an_adjustment", "status", "an Avviso whose cover names no derivative and no corporate action")
+        return warning(
+            "not_an_adjustment", "status", "an Avviso whose cover names no derivative and no corporate action"
+        )
     return None
 
 
@@ -36,7 +38,9 @@ def set_aside(facts: Facts, has_operative_text: bool) -> Finding | None:
     on_a_share = any(not fact.weak for fact in facts["underlying"]) and bool(facts["contract"])
     has_terms = bool(facts["k.steps"] or facts["k.value"] or facts["lot.steps"] or facts["method"])
     is_ours = bool(signs & {"avviso", "clearing", "idem"} or facts["publisher"])
-    if "other_venue" in signs and (not is_ours or ("other_venue" in titled and not titled & {"avviso", "publisher", "idem"})):
+    if "other_venue" in signs and (
+        not is_ours or ("other_venue" in titled and not titled & {"avviso", "publisher", "idem"})
+    ):
         venue = next(fact.quote for fact in facts["sign"] if fact.value == "other_venue")
         return warning("other_venue", "status", f"a notice of {venue}, not of IDEM")
     names_an_event = "action" in titled and ("contract" in titled or "idem" in titled) and on_a_share
@@ -45,14 +49,23 @@ def set_aside(facts: Facts, has_operative_text: bool) -> Finding | None:
         return warning("look_alike", "status", f'about "{subject.excerpt}", not an adjustment of IDEM contracts')
     if {"avviso", "idem"} <= titled and not has_operative_text:
         return None
-    about_derivatives = on_a_share or bool(titled & {"contract", "idem"}) or ("clearing" in signs and bool(facts["contract"]))
+    about_derivatives = (
+        on_a_share or bool(titled & {"contract", "idem"}) or ("clearing" in signs and bool(facts["contract"]))
+    )
     about_an_event = (
         (bool(facts["action"]) and ("adjusting" in signs or "action" in titled or has_terms))
         or ("adjusting" in signs and (on_a_share or has_terms))
-        or "kind" in titled and "adjusting" in signs
+        or ("kind" in titled
+        and "adjusting" in signs)
     )
-    if (about_derivatives or ("idem" in signs and has_terms and "avviso" not in signs)) and about_an_event and (is_ours or on_a_share):
+    if (
+        (about_derivatives or ("idem" in signs and has_terms and not signs & {"avviso", "clearing"}))
+        and about_an_event
+        and (is_ours or on_a_share)
+    ):
         return None
     if about_an_event and "avviso" in signs:
-        return warning("look_alike", "status", "an Avviso on a corporate action that adjusts no IDEM options or futures")
+        return warning(
+            "look_alike", "status", "an Avviso on a corporate action that adjusts no IDEM options or futures"
+        )
     return _UNRELATED

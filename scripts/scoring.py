@@ -65,5 +65,5 @@ def matches(wanted: Any, actual: Any, path: str) -> bool:
             return equivalent(parse(wanted), parse(actual))
         if all(re.fullmatch(r"[0-9]+(\.[0-9]+)?", text) for text in (wanted, actual)):
             return Decimal(wanted) == Decimal(actual)
-        return wanted.casefold() == actual.casefold()
+        return wanted.casefold().replace("’", "'") == actual.casefold()
     return type(wanted) is type(actual) and wanted == actual

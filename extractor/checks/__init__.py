@@ -6,7 +6,8 @@ from msgspec.structs import replace
 
 from extractor.checks import arithmetic, completeness, dates, identifiers, net, tables
 from extractor.checks.case import Case, EventCase
-from extractor.record import Finding
+from extractor.extract.facts import Facts
+from extractor.record import Event, Finding, Notice
 
 _ON_THE_NOTICE = (*completeness.ON_THE_NOTICE, *dates.ON_THE_NOTICE, *identifiers.ON_THE_NOTICE, *net.ON_THE_NOTICE)
 _ON_AN_EVENT = (
@@ -26,3 +27,10 @@ def run_checks(case: Case, events: list[EventCase]) -> Iterator[Finding]:
                 yield replace(finding, field=f"events.{index}.{finding.field}")
     for notice_check in _ON_THE_NOTICE:
         yield from notice_check(case)
+
+
+def check_event_alone(event: Event) -> Iterator[Finding]:
+    """The errors that show without a text, for an event put together from several notices."""
+    case = EventCase(event, Facts(), Case(Notice(kind="adjustment"), [event], Facts(), []))
+    for check in (*dates.ON_AN_EVENT, *arithmetic.ON_AN_EVENT):
+        yield from (finding for finding in check(case) if finding.severity == "error")

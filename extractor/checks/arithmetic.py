@@ -9,7 +9,7 @@ from extractor.exact import K_PLACES, lot_over_k, places_of, round_half_up, trim
 from extractor.extract.facts import Fact, distinct, shown
 from extractor.formula.compare import equivalent
 from extractor.formula.expression import Expression, Operation, evaluate, leaves, names, parse, show, value_of
-from extractor.formula.usual import K_ABOVE_ONE, K_BELOW_ONE, in_base_terms, k_from_terms, usual_formulas
+from extractor.formula.usual import in_base_terms, k_from_terms, usual_formulas, wrong_side
 from extractor.reconcile.ledger import by_half
 from extractor.record import Event, Finding, error, warning
 
@@ -87,7 +87,7 @@ def ratio_in_words_gives_k(case: EventCase) -> Iterator[Finding]:
 def k_suits_the_action(case: EventCase) -> Iterator[Finding]:
     event = case.event
     action = (event.action or "").replace("_", " ")
-    if event.k.value and (side := _wrong_side(event.action, Fraction(event.k.value))):
+    if event.k.value and (side := wrong_side(event.action, Fraction(event.k.value))):
         yield error("k_direction", "k.value", f"K is {event.k.value}, but that of a {action} is {side} 1")
     if not event.k.formula or not event.action:
         return
@@ -98,7 +98,11 @@ def k_suits_the_action(case: EventCase) -> Iterator[Finding]:
     if any(equivalent(base, in_base_terms(other, event.action)) for other in usual):
         return
     if _is_plausible(formula, event):
-        yield warning("formula_unusual", "k.formula", f"{event.k.formula} is not the usual K of a {action}; it is applied as printed")
+        yield warning(
+            "formula_unusual",
+            "k.formula",
+            f"{event.k.formula} is not the usual K of a {action}; it is applied as printed",
+        )
     else:
         expected = f", which is usually {show(usual[0])}" if usual else ""
         yield error("k_direction", "k.formula", f"{event.k.formula} cannot be the K of a {action}{expected}")
@@ -113,22 +117,38 @@ def prices_and_lots_follow_the_method(case: EventCase) -> Iterator[Finding]:
         italian, english = map(distinct, by_half(case.facts[field]))
         subject = field.replace("_", " ")
         if italian and english and set(italian) != set(english):
-            message = f'the {subject} is {shown(italian)} in Italian and {shown(english)} in English: see "{odd[0].quote}"'
+            message = (
+                f'the {subject} is {shown(italian)} in Italian and {shown(english)} in English: see "{odd[0].quote}"'
+            )
             yield error("language_mismatch", path, message)
         else:
-            yield error("rule_unexpected", path, f'the {subject} in "{odd[0].quote}" is {odd[0].value}, not {expected if by_ratio else "unchanged"}')
+            yield error(
+                "rule_unexpected",
+                path,
+                f'the {subject} in "{odd[0].quote}" is {odd[0].value}, not {expected if by_ratio else "unchanged"}',
+            )
     for fact in case.facts["adjusted"]:
         if by_ratio and fact.value is False:
             bilingual = len(case.whole.halves) > 1
-            yield error("language_mismatch" if bilingual else "rule_unexpected", "method", f'there is a K, yet "{fact.quote}"')
+            yield error(
+                "language_mismatch" if bilingual else "rule_unexpected", "method", f'there is a K, yet "{fact.quote}"'
+            )
 
 
 def captions_name_the_right_price(case: EventCase) -> Iterator[Finding]:
     for fact in case.facts["caption"]:
         headings = [span for span in fact.statement.context]
-        kinds = {c.value for c in case.facts["contract"] if c.passage is fact.passage and any(a <= c.at < b for a, b in headings)}
+        kinds = {
+            c.value
+            for c in case.facts["contract"]
+            if c.passage is fact.passage and any(a <= c.at < b for a, b in headings)
+        }
         if fact.value == "strike" and kinds == {"future"} and "strike" in fact.quote.lower():
-            yield warning("loose_wording", "rounding.futures_price", f'the futures formula "{fact.quote}" is captioned as a strike')
+            yield warning(
+                "loose_wording",
+                "rounding.futures_price",
+                f'the futures formula "{fact.quote}" is captioned as a strike',
+            )
 
 
 def lots_are_over_k(case: EventCase) -> Iterator[Finding]:
@@ -148,12 +168,19 @@ def _lot_formula(fact: Fact, event: Event) -> Iterator[Finding]:
     befores = [lot.before for lot in event.lots if lot.before]
     if isinstance(steps[0], Operation) and steps[0].sign == "*" and steps[0].right == 1:
         if k and any(lot_over_k(before, k) == steps[-1] for before in befores):
-            yield warning("formula_repaired", "lot.after", f'"{fact.quote}" has lost its denominator K; the result bears that out')
+            yield warning(
+                "formula_repaired", "lot.after", f'"{fact.quote}" has lost its denominator K; the result bears that out'
+            )
         else:
             yield error("formula_unreadable", "lot.after", f'"{fact.quote}" has lost its denominator')
     elif k:
         results = {round_half_up(value, 0) for step in steps if (value := value_of(step, {"k": k})) is not None}
-        other_k = [leaf for step in steps[:-1] for leaf in leaves(step) if isinstance(leaf, Decimal) and leaf != int(leaf) and isinstance(step, Operation)]
+        other_k = [
+            leaf
+            for step in steps[:-1]
+            for leaf in leaves(step)
+            if isinstance(leaf, Decimal) and leaf != int(leaf) and isinstance(step, Operation)
+        ]
         if len(results) > 1 or any(leaf not in (k, event.terms.get("ratio")) for leaf in other_k):
             yield error("lot_arithmetic", "lot.after", f'"{fact.quote}" does not work out with K {k}')
 
@@ -182,12 +209,6 @@ def _prints_as(exact: Fraction, printed: Decimal, event: Event) -> bool:
     )
 
 
-def _wrong_side(action: str | None, k: Fraction) -> str | None:
-    if action in K_BELOW_ONE and k >= 1:
-        return "below"
-    return "above" if action in K_ABOVE_ONE and k <= 1 else None
-
-
 def _is_plausible(formula: Expression, event: Event) -> bool:
     """A K is a pure number, on its action's side of 1, that moves with its inputs as the usual one does."""
     old, new = (Fraction(7), Fraction(2)) if event.action != "split" else (Fraction(2), Fraction(7))
@@ -205,7 +226,7 @@ def _is_plausible(formula: Expression, event: Event) -> bool:
         return False
     usual_names = {name for usual in usual_formulas(event.action) for name in names(in_base_terms(usual, event.action))}
     shares_only = usual_names <= {"old_shares", "new_shares"} and set(names(formula)) <= usual_names | {"ratio"}
-    return not shares_only and _wrong_side(event.action, k) is None
+    return not shares_only and wrong_side(event.action, k) is None
 
 
 def _decimals(values: list[Fraction]) -> str:

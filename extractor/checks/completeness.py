@@ -23,7 +23,9 @@ def required_fields_are_there(case: EventCase) -> Iterator[Finding]:
     if notice.kind == "k_announcement":
         found["k.value"] = event.k.value is not None  # type: ignore[assignment]
     elif notice.kind == "correction":
-        found["effective_date"] = bool(event.effective_date or has_k or event.suspension or any(_lots(case)) or event.isin_change.underlying_after)  # type: ignore[assignment]
+        found["effective_date"] = bool(
+            event.effective_date or has_k or event.suspension or any(_lots(case)) or event.isin_change.underlying_after
+        )  # type: ignore[assignment]
     else:
         found |= {
             "action": event.action,
@@ -32,7 +34,9 @@ def required_fields_are_there(case: EventCase) -> Iterator[Finding]:
             "method": event.method or not event.action,
             "k.formula": has_k or event.method != "ratio",
             "basket": event.basket or event.method != "basket",
-            "new_underlying": event.new_underlying or event.method != "ratio" or event.action not in ("merger", "conversion", "tender_offer"),
+            "new_underlying": event.new_underlying
+            or event.method != "ratio"
+            or event.action not in ("merger", "conversion", "tender_offer"),
         }
     for path, value in found.items():
         if not value:
@@ -78,11 +82,19 @@ def halves_are_there(case: Case) -> Iterator[Finding]:
 
 def tables_are_read(case: Case) -> Iterator[Finding]:
     if case.facts["table_lost"]:
-        yield warning("table_unread", "notice", "the class and margin tables have lost their cells and were left out: use the PDF for them")
+        yield warning(
+            "table_unread",
+            "notice",
+            "the class and margin tables have lost their cells and were left out: use the PDF for them",
+        )
     for reading in case.halves:
         statements = reading.passage.statements
         for fact in reading.facts["sign"]:
-            later = [s for s in statements if s.start > fact.at and ("\t" in s.sentence.text or re.search("[0-9]{2}", s.sentence.text))]
+            later = [
+                s
+                for s in statements
+                if s.start > fact.at and ("\t" in s.sentence.text or re.search("[0-9]{2}", s.sentence.text))
+            ]
             if fact.value == "announces_table" and not later:
                 yield error("text_breaks_off", "notice", f'"{fact.excerpt}" announces a table that is not there')
 
@@ -112,7 +124,7 @@ def _is_cut(statement: Statement, reading: PassageReading) -> bool:
         return True
     is_title = text.isupper() and text.count(" ") > 2 and not passage.text.isupper()
     if is_title:
-        return not re.search(r"euronext|cassa|borsa|london|s\.p\.a", folded)
+        return re.search(r"contra[ct]t|op[tz]ion|futures|impa[ct]t", folded) is not None
     return _ends_mid_sentence(statement, reading, value)
 
 
@@ -120,14 +132,16 @@ def _ends_mid_sentence(statement: Statement, reading: PassageReading, value: str
     """Without a full stop, a signature or an address is whole; prose is not, nor a value whose fellows have one."""
     text = statement.sentence.text
     words = text[statement.sentence.label_length :].split()
-    if value.endswith((fields.FILLER,)) and fields.ISIN in value:
+    if value.endswith(fields.FILLER) and (fields.ISIN in value or re.search(r"(?:19|20)[0-9]{2}$", text)):
         return False
     if statement.sentence.label_length:
         rows = [s for s in reading.passage.statements[:-1] if s.sentence.label_length and s.role == "text"]
         return sum(row.sentence.text.endswith(".") for row in rows) > len(rows) / 2 and "=" not in text
     vocabulary = reading.passage.grammar.words(f"substance_{reading.passage.language}")
     is_prose = len(words) >= _WORDS_IN_A_SENTENCE and sum(word.islower() for word in words) > len(words) / 2
-    opens_like_prose = fold(words[0]) in reading.passage.grammar.words("sentence_openers") or fold(words[0]).startswith("l'")
+    opens_like_prose = fold(words[0]) in reading.passage.grammar.words("sentence_openers") or fold(words[0]).startswith(
+        "l'"
+    )
     on_the_subject = not vocabulary.isdisjoint(re.findall("[a-z]+", fold(text)))
     # A footnote often lacks its full stop.
     return statement.role != "footnote" and (opens_like_prose or (is_prose and on_the_subject))

@@ -20,7 +20,9 @@ def dates_exist_on_their_weekdays(case: Case) -> Iterator[Finding]:
                 continue
             day, text = mention.resolve(passage.anchor), passage.text[mention.start : mention.end]
             if day is None:
-                problem = "has no year, and the notice no date" if not (mention.year or passage.anchor) else "is no date"
+                problem = (
+                    "has no year, and the notice no date" if not (mention.year or passage.anchor) else "is no date"
+                )
                 yield error("invalid_date", "notice", f'"{text}" {problem}')
             elif mention.weekday not in (None, day.weekday()):
                 yield error("weekday_mismatch", "notice", f'the notice says "{text}", but {day} is a {day:%A}')
@@ -36,7 +38,11 @@ def cited_notices_come_first(case: Case) -> Iterator[Finding]:
 
 def days_are_trading_days(case: EventCase) -> Iterator[Finding]:
     event = case.event
-    days = {"effective_date": event.effective_date, "ex_date": event.ex_date, "unadjusted_through": event.unadjusted_through}
+    days = {
+        "effective_date": event.effective_date,
+        "ex_date": event.ex_date,
+        "unadjusted_through": event.unadjusted_through,
+    }
     if event.suspension:
         days |= {"suspension.start": event.suspension.start, "suspension.end": event.suspension.end}
     for path, day in days.items():
@@ -63,9 +69,13 @@ def notice_comes_before_the_event(case: EventCase) -> Iterator[Finding]:
     if not notice.date or not effective:
         return
     if notice.date > effective and notice.kind != "correction":
-        yield error("date_order", "effective_date", f"the notice is dated {notice.date}, after the adjustment on {effective}")
+        yield error(
+            "date_order", "effective_date", f"the notice is dated {notice.date}, after the adjustment on {effective}"
+        )
     elif abs(effective - notice.date) > _LONGEST_NOTICE:
-        yield error("date_order", "effective_date", f"{effective} is far from the notice's date, {notice.date}: check the year")
+        yield error(
+            "date_order", "effective_date", f"{effective} is far from the notice's date, {notice.date}: check the year"
+        )
 
 
 def exercise_stops_at_the_close(case: EventCase) -> Iterator[Finding]:
@@ -82,7 +92,11 @@ def exercise_stops_at_the_close(case: EventCase) -> Iterator[Finding]:
             yield error("date_order", "suspension", message)
     earliest = previous_trading_day(min(effective, suspension.start) if suspension else effective)
     if through and not earliest <= through <= effective:
-        yield error("date_order", "unadjusted_through", f"exercises up to {through} keep the old terms, but the last cum day is {effective}")
+        yield error(
+            "date_order",
+            "unadjusted_through",
+            f"exercises up to {through} keep the old terms, but the last cum day is {effective}",
+        )
 
 
 def expiries_are_open(case: EventCase) -> Iterator[Finding]:

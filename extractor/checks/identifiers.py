@@ -19,7 +19,9 @@ def isins_have_their_check_digit(case: Case) -> Iterator[Finding]:
 
                 code = passage.text[start:end].upper()
                 if not isin.is_valid(code):
-                    yield error("isin_invalid", _path_of_isin(code, case), f"{code} is no valid ISIN: a character is wrong")
+                    yield error(
+                        "isin_invalid", _path_of_isin(code, case), f"{code} is no valid ISIN: a character is wrong"
+                    )
 
 
 def _path_of_isin(code: str, case: Case) -> str:

@@ -14,7 +14,13 @@ _MOST_NAMED = 6
 
 def _kind(figure: Fact) -> str:
     value = figure.value
-    return "date" if isinstance(value, date) else ("month" if "-" in value else "ISIN") if isinstance(value, str) else "number"
+    return (
+        "date"
+        if isinstance(value, date)
+        else ("month" if "-" in value else "ISIN")
+        if isinstance(value, str)
+        else "number"
+    )
 
 
 def _operative(reading: PassageReading) -> list[Fact]:
@@ -34,7 +40,11 @@ def halves_have_the_same_figures(case: Case) -> Iterator[Finding]:
         in_italian, in_english = ([figure for figure in figures if _kind(figure) == kind] for figures in only)
         if in_italian and in_english and any(figure.field != "read" for figure in in_italian + in_english):
             first, second = (min(figures, key=lambda f: f.field == "read") for figures in (in_italian, in_english))
-            yield error("figure_mismatch", "notice", f'only the Italian has "{first.excerpt}", and only the English "{second.excerpt}"')
+            yield error(
+                "figure_mismatch",
+                "notice",
+                f'only the Italian has "{first.excerpt}", and only the English "{second.excerpt}"',
+            )
 
 
 def figures_are_read(case: Case) -> Iterator[Finding]:
@@ -44,12 +54,16 @@ def figures_are_read(case: Case) -> Iterator[Finding]:
         unread = [figure for figure in _operative(reading) if figure.field == "unread"]
         rows = {figure.statement for figure in unread if figure.statement.sentence.text.count("\t") >= _WIDE_ROW}
         for row in sorted(rows, key=lambda statement: statement.start)[:1]:
-            yield error("table_unread", "notice", f'cannot read the table row "{" | ".join(row.sentence.text.split(chr(9)))}"')
+            yield error(
+                "table_unread", "notice", f'cannot read the table row "{" | ".join(row.sentence.text.split(chr(9)))}"'
+            )
         strange = [figure for figure in unread if figure.value not in understood and figure.statement not in rows]
         # In a correction, what was not read may be the very thing corrected.
         report = error if case.notice.kind == "correction" else warning
         for figure in list({figure.value: figure for figure in reversed(strange)}.values())[::-1][:_MOST_NAMED]:
-            yield report("unread_figure", "notice", f'no rule read {shown(figure.value or figure.quote)} in "{figure.excerpt}"')
+            yield report(
+                "unread_figure", "notice", f'no rule read {shown(figure.value or figure.quote)} in "{figure.excerpt}"'
+            )
 
 
 def topics_are_read(case: Case) -> Iterator[Finding]:
@@ -61,7 +75,11 @@ def topics_are_read(case: Case) -> Iterator[Finding]:
         else:
             covered = any(field.startswith(topic.value) for field in read)
         if not covered and not topic.in_title:
-            yield error("unread_clause", f"events.0.{topic.value}" if len(case.events) == 1 else "notice", f'no rule understood "{topic.statement.sentence.text[:200]}"')
+            yield error(
+                "unread_clause",
+                f"events.0.{topic.value}" if len(case.events) == 1 else "notice",
+                f'no rule understood "{topic.statement.sentence.text[:200]}"',
+            )
 
 
 ON_THE_NOTICE = (halves_have_the_same_figures, figures_are_read, topics_are_read)

@@ -16,9 +16,17 @@ def class_symbols_agree(case: EventCase) -> Iterator[Finding]:
     for index, change in enumerate(event.classes):
         if reason := contradiction(change, event):
             contradicted = True
-            yield warning("class_mismatch", f"classes.{index}.after", f"the class table turns {change.before} into {change.after}, but {reason}")
+            yield warning(
+                "class_mismatch",
+                f"classes.{index}.after",
+                f"the class table turns {change.before} into {change.after}, but {reason}",
+            )
         elif change.before and change.after and _prefix(change.before) != _prefix(change.after):
-            yield warning("class_mismatch", f"classes.{index}.before", f"{change.before} and {change.after} are classes of different kinds")
+            yield warning(
+                "class_mismatch",
+                f"classes.{index}.before",
+                f"{change.before} and {change.after} are classes of different kinds",
+            )
     known = {symbol for change in event.classes for symbol in (change.before, change.after, change.class_group)}
     for index, margin in enumerate(event.margins):
         if known and not contradicted and margin.symbol not in known and len(case.whole.events) == 1:
@@ -26,7 +34,11 @@ def class_symbols_agree(case: EventCase) -> Iterator[Finding]:
     symbol = event.underlying.symbol
     stems = [change.before for change in event.classes if change.before]
     if symbol and stems and not any(symbol in stem for stem in stems):
-        yield error("table_mismatch", "underlying.symbol", f"the text says {symbol}, but the class table has {', '.join(dict.fromkeys(stems))}")
+        yield error(
+            "table_mismatch",
+            "underlying.symbol",
+            f"the text says {symbol}, but the class table has {', '.join(dict.fromkeys(stems))}",
+        )
 
 
 def _prefix(symbol: str) -> str:
@@ -55,17 +67,34 @@ def class_lots_agree_with_the_text(case: EventCase) -> Iterator[Finding]:
 def multipliers_are_lots(case: EventCase) -> Iterator[Finding]:
     event = case.event
     by_class = {change.after: change.lot for change in event.classes if change.lot}
-    lots = {size for lot in event.lots for size in (lot.before, lot.after, lot.new_series) if size} | set(by_class.values())
+    lots = {size for lot in event.lots for size in (lot.before, lot.after, lot.new_series) if size} | set(
+        by_class.values()
+    )
     for index, margin in enumerate(event.margins):
-        expected = {by_class[margin.symbol]} if margin.symbol in by_class else lots if by_class or margin.symbol.endswith("1") else set()
-        if margin.multiplier is not None and expected and margin.multiplier not in expected and len(case.whole.events) == 1:
+        expected = (
+            {by_class[margin.symbol]}
+            if margin.symbol in by_class
+            else lots
+            if by_class or margin.symbol.endswith("1")
+            else set()
+        )
+        if (
+            margin.multiplier is not None
+            and expected
+            and margin.multiplier not in expected
+            and len(case.whole.events) == 1
+        ):
             message = f"{margin.symbol} has a multiplier of {margin.multiplier}, but a lot of {' or '.join(map(str, sorted(expected)))}"
             yield error("table_mismatch", f"margins.{index}.multiplier", message)
     bases = {lot.before for lot in event.lots if lot.before}
     for fact in case.facts["margin_row"]:
         base = fact.value.multiplier.before
         if base and bases and base not in bases and len(case.whole.events) == 1:
-            yield error("table_mismatch", "margins", f"{fact.value.margin.symbol} has a multiplier of {base}/K, which is no lot in the text")
+            yield error(
+                "table_mismatch",
+                "margins",
+                f"{fact.value.margin.symbol} has a multiplier of {base}/K, which is no lot in the text",
+            )
 
 
 ON_AN_EVENT = (class_symbols_agree, class_lots_agree_with_the_text, multipliers_are_lots)

@@ -16,7 +16,9 @@ _SYMBOL = re.compile(SYMBOL)
 _MONEY = r"(?:€|euro?\b)"
 _SPACED = re.compile(rf"(?:{_MONEY} ?|n\. ?)?({FIGURE})( ?%| ?{_MONEY})?")
 _UNSPACED = re.compile(rf"(?:{_MONEY} ?)?({UNSPACED_FIGURE})( ?%| ?{_MONEY})?")
-_PHRASE = re.compile(r"(?:n[.°] ?)?[a-z\"]+(?:(?:[ '_]|(?<=\bex)-|(?<=\bcum)-|(?<=pre)-|(?<=post)-)(?!x |k\b)[a-z\"]+){0,11}")
+_PHRASE = re.compile(
+    r"(?:n[or]?[.°] ?)?[a-z\"]+(?:(?:[ '_]|(?<=\bex)-|(?<=\bcum)-|(?<=pre)-|(?<=post)-)(?!x |k\b)[a-z\"]+){0,11}"
+)
 _PHRASE_END = re.compile(r" (?:dove|where|con|with|arrotondat\w+|rounded|che|which|ed?|and)\b")
 _ONE_AS_A_LETTER = re.compile(r"[il](?= ?/ ?k\b| k\b)")
 
@@ -142,15 +144,13 @@ class ChainReader:
             return K, at + len(phrase) + 2 * self._text.startswith(" k", at + len(phrase))
         return meaning_of_phrase(phrase, self._passage.grammar), at + len(phrase)
 
-    def _numerator_of(
-        self, term: Term, end: int, chain: Chain, defines_k: bool
-    ) -> list[Item] | None:
+    def _numerator_of(self, term: Term, end: int, chain: Chain, defines_k: bool) -> list[Item] | None:
         """The step that `term` is the denominator of, where it follows another term with no sign between them."""
         first, last = chain.steps[0], chain.steps[-1]
         if not defines_k:
-            if term != K or chain.uses(K) or self._text.startswith(("=", " ="), end) and len(chain.steps) > 1:
+            if term != K or chain.uses(K) or (self._text.startswith(("=", " ="), end) and len(chain.steps) > 1):
                 return None
-            return first if len(first) == 1 and first is last or _ends_times_one(first) else None
+            return first if (len(first) == 1 and first is last) or _ends_times_one(first) else None
         if isinstance(term, Meaning):
             named = any(isinstance(item, Meaning) for item in first)
             return first if term != K and named and "/" not in first else None

@@ -6,7 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from extractor.extract.chains import K, Chain, ChainReader, Figure, Item
+from extractor.extract.chains import Chain, ChainReader, Figure, Item, K
 from extractor.extract.facts import Fact
 from extractor.extract.legend import SYMBOL, Entry, Legend, Meaning, meaning_of_phrase
 from extractor.extract.passage import Passage, Span
@@ -15,7 +15,9 @@ from extractor.grammar import numbers
 from extractor.grammar.fields import TERMS
 
 _SYMBOL_AT_END = re.compile(rf"(?<![\w'])({SYMBOL}) ?$")
-_K_AT_END = re.compile(r"(?<![\w/×*])(?<![/×*] )(?<! x )\(?k\)?(?:_\w+)? ?$|\b(?:coefficiente?|fattore)(?: di rettifica)? ?$")
+_K_AT_END = re.compile(
+    r"(?<![\w/×*])(?<![/×*] )(?<! x )\(?k\)?(?:_\w+)? ?$|\b(?:coefficiente?|fattore)(?: di rettifica)? ?$"
+)
 _HEADLESS = re.compile(rf"(?<![\w.,])(?:{numbers.FIGURE}|lot(?:to)?) ?(?:/|(?<= ): |:(?! )|[×*x] ?\(?1 ?/) ?k\)? ?$")
 _FIGURE = re.compile(rf"(?<![\w.,])({numbers.FIGURE})(?![\w%°]| %| (?:giorn|sedut|cifr|decimal|day|session|trading))")
 _CLAUSE_START = re.compile(r".*(?:[\t;,:]|\. )|\s*", re.DOTALL)
@@ -67,14 +69,23 @@ class EquationReader:
         origin = Fact("", None, "formula", self._passage, Span(start, max(chain.end, before.end + 1)), before.end)
         if head == K:
             yield from self._coefficient(chain, origin)
-        elif chain.uses(K) or (head and head.quantity in ("lot", "shares", *_PRICES) and head.side == "after" and not self._is_ex_price(head, chain)):
+        elif chain.uses(K) or (
+            head
+            and head.quantity in ("lot", "shares", *_PRICES)
+            and head.side == "after"
+            and not self._is_ex_price(head, chain)
+        ):
             yield from self._adjustment(head, chain, origin)
         elif head and chain.steps[0] and len(chain.steps) + len(chain.steps[0]) > 2:
             yield from self._definition(head, chain, origin)
 
     @staticmethod
     def _is_ex_price(head: Meaning, chain: Chain) -> bool:
-        return head.quantity == "price" or (len(chain.steps) == 1 and len(chain.steps[0]) < 2 and not chain.broken) or not chain.steps[0]
+        return (
+            head.quantity == "price"
+            or (len(chain.steps) == 1 and len(chain.steps[0]) < 2 and not chain.broken)
+            or not chain.steps[0]
+        )
 
     def _head(self, span: Span) -> Meaning | None:
         text = self._passage.folded
@@ -83,7 +94,9 @@ class EquationReader:
         return known or meaning_of_phrase(text[span.start : span.end], self._passage.grammar)
 
     def _coefficient(self, chain: Chain, origin: Fact) -> Iterator[Fact]:
-        if not chain.steps[0] and not re.match(r" ?(?:$|\n|=|\[picture|[a-z]{1,3}(?:_\w+)? ?[-/×*+])", self._passage.folded[origin.at + 1 :][:20]):
+        if not chain.steps[0] and not re.match(
+            r" ?(?:$|\n|=|\[picture|[a-z]{1,3}(?:_\w+)? ?[-/×*+])", self._passage.folded[origin.at + 1 :][:20]
+        ):
             return  # "K = the adjustment coefficient" is a line of a legend
         steps = self._expressions(chain, _name_in_k, numbers.read_factor)
         if isinstance(steps, str):
@@ -110,7 +123,11 @@ class EquationReader:
             yield origin.recast("formula.unreadable", steps)
             return
         yield from (origin.recast("formula.repaired", repair) for repair in dict.fromkeys(chain.repairs))
-        if operand and (operand.side == "after" or (operand.quantity in _PRICES) == is_lot) or (head and head.side == "before"):
+        if (
+            (operand
+            and (operand.side == "after" or (operand.quantity in _PRICES) == is_lot))
+            or (head and head.side == "before")
+        ):
             rule = f"{'another quantity' if operand and operand.side != 'after' and subject.side != 'before' else 'old and new swapped'}: {show(steps[0])}"
         else:
             rule = _rule_of(steps[0])
@@ -123,7 +140,9 @@ class EquationReader:
             yield origin.recast("lot_rule", rule)
         yield origin.recast("lot.steps", Steps(steps))
         figures = [first, *(next(leaves(step)) for step in steps[1:] if not isinstance(step, Decimal))]
-        yield from (origin.recast("lot.before", int(old)) for old in figures if isinstance(old, Decimal) and old == int(old))
+        yield from (
+            origin.recast("lot.before", int(old)) for old in figures if isinstance(old, Decimal) and old == int(old)
+        )
         if isinstance(steps[-1], Decimal) and steps[-1] == int(steps[-1]):
             yield origin.recast("lot.after", int(steps[-1]))
 

@@ -45,9 +45,14 @@ class Fact:
     def excerpt(self) -> str:
         """The value with a few words on either side, to find the place by."""
         statement, text = self.statement, self.passage.text
-        start, end = max(statement.start, self.at - 45), min(statement.end, max(self.at + 25, min(self.span.end, self.at + 60)))
+        start, end = (
+            max(statement.start, self.at - 45),
+            min(statement.end, max(self.at + 25, min(self.span.end, self.at + 60))),
+        )
         words = text[start:end].split()
-        return " ".join(words[start > statement.start : len(words) - (end < statement.end and text[end] != " ")] or words)
+        return " ".join(
+            words[start > statement.start : len(words) - (end < statement.end and text[end] != " ")] or words
+        )
 
     @property
     def evidence(self) -> Evidence:

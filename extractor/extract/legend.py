@@ -9,10 +9,14 @@ from extractor.grammar.rules import Grammar
 SYMBOL = r"[a-z][a-z0-9]{0,9}(?:_[a-z0-9_]{1,24}| (?:ex|cum)\b(?![ -]?[a-z]{3})| ?\((?:ex|cum)\))?(?![\w'])"
 _ENTRY = re.compile(
     rf"(?<![\w'/×*+])(?<![×*/+=] )(?P<symbol>{SYMBOL})"
-    r"(?: ?= ?|: | - |,? (?:e|is|being|indica|rappresenta|denotes|represents|stands for|means|pari a|equal to|equals) (?=[a-z0-9])| (?=l'|il |the ))"
+    r"(?: ?= ?|: | - (?=[a-z]{4,} [a-z])|,? (?:e|is|being|indica|rappresenta|denotes|represents|stands for|means|pari a|equal to|equals) (?=[a-z0-9])| (?=l'|il |the ))"
 )
-_SYMBOL_AS_PRINTED = re.compile(r"[A-Z]{1,3}[0-9]?|[A-Za-z]{1,4}_\w+|[A-Z][a-z]?(?i: ?\(?(?:ex|cum)\)?|ord|str\w*|extra)?")
-_FORMULA_AHEAD = re.compile(r"(?:[^\n;,:=]|,[0-9]){0,60}?(?:[×*/+]| x [k1(]| - [a-z]{1,2}(?:_\w+)?(?![\w' ]{3}))|[^\n;,:=]{0,30} k\b(?! =)")
+_SYMBOL_AS_PRINTED = re.compile(
+    r"[A-Z]{1,3}[0-9]?|[A-Za-z]{1,4}_\w+|[A-Z][a-z]?(?i: ?\(?(?:ex|cum)\)?|ord|str\w*|ext\w*|spec\w*|sott\w*|sub\w*|old|new)?"
+)
+_FORMULA_AHEAD = re.compile(
+    r"(?:[^\n;,:=]|,[0-9]){0,60}?(?:[×*/+]| x [k1(]| - [a-z]{1,2}(?:_\w+)?(?![\w' ]{3}))|[^\n;,:=]{0,30} k\b(?! =)"
+)
 _PLAIN_WORDS = {"il", "la", "le", "lo", "i", "in", "on", "at", "se", "si", "it", "as", "di", "no", "x", "y", "z", "k"}
 
 

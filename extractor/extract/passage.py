@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 from extractor.grammar import fields
 from extractor.grammar.characters import fold
 from extractor.grammar.dates import DateMention, find_dates
-from extractor.grammar.names import Name, find_names
+from extractor.grammar.names import Name, find_names, with_company
 from extractor.grammar.rules import Grammar
 from extractor.record import Language
 from extractor.split.labels import Labels, labels_of
@@ -24,7 +24,10 @@ _CODES = re.compile(
     r"|(?P<isin>[a-z]{2}(?=[a-z]{0,4}[0-9])[0-9a-z]{7,10}[0-9])(?!\w)"
     r"|(?P<article>(?:i\.?a\.? ?|b\. ?)[0-9]{1,2}(?:\.[0-9]{1,2}){1,4}))"
 )
-_ARTICLE_BY_NUMBER = re.compile(r"\b(?:artt?\.|articol[oi]|articles?|section) ?(?P<article>[0-9]{1,2}(?:\.[0-9]{1,2})+)")
+_ARTICLE_BY_NUMBER = re.compile(
+    r"\b(?:artt?\.|articol[oi]|articles?|section) ?(?P<article>[0-9]{1,2}(?:\.[0-9]{1,2})+)"
+)
+_COMPANY = re.compile(r"(?m)^societa(?: oggetto(?: dell'avviso)?)? ?[:\t] ?([^\n\t:(]{3,80}?)(?: dell'avviso| \(.*)?$")
 _MASKS = {"address": fields.ADDRESS, "isin": fields.ISIN, "article": fields.ARTICLE}
 
 
@@ -47,7 +50,9 @@ class Statement:
 class Passage:
     """`text` has a statement to a line. `folded` and `named` are as long, and are what patterns are matched against."""
 
-    def __init__(self, sentences: list[Sentence], language: Language | None, grammar: Grammar, anchor: date | None):
+    def __init__(
+        self, sentences: list[Sentence], language: Language | None, grammar: Grammar, earlier: "Passage | None" = None
+    ):
         self.language = language
         self.grammar = grammar
         self.text = "\n".join(sentence.text for sentence in sentences)
@@ -63,9 +68,17 @@ class Passage:
             masks.append((*code.span(kind), _MASKS[kind]))
         folded = _masked(folded, sorted(masks))
         self.dates: dict[int, DateMention] = {mention.start: mention for mention in find_dates(folded)}
-        self.folded = _masked(folded, [(m.start, m.end, fields.DATE if m.day is not None else fields.MONTH) for m in self.dates.values()])
-        self.names: dict[int, Name] = {name.start: name for name in find_names(self.text, self.folded, grammar)}
-        self.anchor = anchor or next(filter(None, (mention.resolve(None) for mention in self.dates.values())), None)
+        self.folded = _masked(
+            folded, [(m.start, m.end, fields.DATE if m.day is not None else fields.MONTH) for m in self.dates.values()]
+        )
+        named = _COMPANY.search(self.folded)
+        self.company: str = (earlier and earlier.company) or (self.text[slice(*named.span(1))] if named else "")
+        names = with_company(find_names(self.text, self.folded, grammar), self.company, self.text, self.folded)
+        self.names: dict[int, Name] = {name.start: name for name in names}
+        # The year of a date without one is that of the notice's first full date.
+        self.anchor: date | None = (earlier and earlier.anchor) or next(
+            filter(None, (mention.resolve(None) for mention in self.dates.values())), None
+        )
         self.voided: list[Span] = []
 
     @cached_property

@@ -160,7 +160,9 @@ def _values(field: str, captures: list[_Capture]) -> Iterator[tuple[str, Any, in
                 yield field, Share(name and name.value, kind and kind.value), at.span.start
     elif field == "reference":
         day = by_slot["date"][0].value if by_slot["date"] else None
-        yield from ((field, Reference(number.value.partition("/")[0], day), number.span.start) for number in by_slot["serial"])
+        yield from (
+            (field, Reference(number.value.partition("/")[0], day), number.span.start) for number in by_slot["serial"]
+        )
     elif field == "ratio":
         sides = {capture.field: capture.value for capture in own}
         yield field, Ratio(sides.get("new", Decimal(1)), sides.get("old", Decimal(1))), own[0].span.start

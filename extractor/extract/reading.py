@@ -14,10 +14,15 @@ from extractor.grammar import fields, numbers
 from extractor.limits import Deadline
 from extractor.split.sentences import NUMBERED
 
-_FIGURE = re.compile(rf"[{fields.DATE}{fields.MONTH}{fields.ISIN}]{fields.FILLER}*|(?<![\w.,]){numbers.FIGURE}(?![\w°^])")
+_FIGURE = re.compile(
+    rf"[{fields.DATE}{fields.MONTH}{fields.ISIN}]{fields.FILLER}*|(?<![\w.,]){numbers.FIGURE}(?![\w°^])"
+)
 # Digits that number a paragraph or a footnote.
-_ENUMERATOR = re.compile(r"(?:^|(?<=[\t]))\(?[0-9]{1,2}(?:[-.][0-9])*(?:[.)]|(?= [A-Z])|$)|(?<= )\(?[0-9][.)](?= [A-Z])|(?<=K )[0-9]\b|(?<=[a-z.] )[0-9]$")
+_ENUMERATOR = re.compile(
+    r"(?:^|(?<=[\t]))\(?[0-9]{1,2}(?:[-.][0-9])*(?:[.)]|(?= [A-Z])|$)|(?<= )\(?[0-9][.)](?= [A-Z])|(?<=K )[0-9]\b|(?<=[a-z.] )[0-9]$"
+)
 _TABLE_FACTS = {"class_row", "margin_row"}
+_CORRECTABLE = ("lot.", "k.value", "terms.", "effective_date", "ex_date", "suspension", "isin_change.underlying")
 _READ_IN_TABLES = ("sign", "isin_change.underlying", "unadjusted_through", "suspension")
 
 
@@ -45,9 +50,25 @@ def read_passage(passage: Passage, deadline: Deadline) -> PassageReading:
             found.append(fact.recast("row_contract", fact.value))
         elif fact.field.startswith(_READ_IN_TABLES) or not (fact.statement in rows or fact.statement in debris):
             found.append(fact)
-    facts = Facts(found)
+    facts = Facts(_without_recounted_errors(found))
     facts.add(tie_roundings(facts))
     return PassageReading(passage, facts, list(_figures(passage, facts, claimed)))
+
+
+def _without_recounted_errors(found: list[Fact]) -> list[Fact]:
+    """A correction tells what was wrong and then restates the terms: the restated ones count."""
+    if not any(fact.field == "kind" and fact.value == "correction" for fact in found):
+        return found
+    recounting = {fact.statement for fact in found if fact.value == "recounts_error"}
+    restated = {
+        fact.field for fact in found if fact.statement not in recounting and fact.field.startswith(_CORRECTABLE)
+    }
+    restated |= {"lot"} if "lot.after" in restated else set()
+    restated |= {"ex_date", "effective_date", "event_date"} if restated & {"ex_date", "effective_date"} else set()
+    return [
+        fact.recast("aside", fact.value) if fact.statement in recounting and fact.field in restated else fact
+        for fact in found
+    ]
 
 
 def _table_debris(passage: Passage, read: set[str]) -> set[Statement]:
@@ -60,7 +81,9 @@ def _table_debris(passage: Passage, read: set[str]) -> set[Statement]:
         text = passage.folded[statement.start : statement.end]
         if statement.sentence.kind == "table":
             inside = False
-        elif len(passage.grammar.words("table_headings").intersection(re.findall(r"(?=\b([a-z]+ [a-z]+))", text))) > 0 and not text.endswith((".", ":")):
+        elif len(
+            passage.grammar.words("table_headings").intersection(re.findall(r"(?=\b([a-z]+ [a-z]+))", text))
+        ) > 0 and not text.endswith((".", ":")):
             inside = True
         elif NUMBERED.match(statement.sentence.text) or (text.endswith((".", ":")) and text.count(" ") > 5):
             inside = False

@@ -7,19 +7,27 @@ from extractor.extract.facts import Fact, Facts
 
 # K is rounded to six places and prices to four, so this many can only be K's where the wording leaves it open.
 _PLACES_OF_K = 6
-_NAMED_AFTERWARDS = re.compile(r",? \(?(?:per|for|nel caso de\w+|in the case of) (?:il |i |l'|the |quanto riguarda \w+ )?")
+_NAMED_AFTERWARDS = re.compile(
+    r",? \(?(?:per|for|nel caso de\w+|in the case of) (?:il |i |l'|the |quanto riguarda \w+ )?"
+)
 _JOINED = re.compile(r"(?: [a-z]+){0,4}?(?:,| e| ed| and) (?:per |for )?(?:il |i |the )?")
 
 
 def tie_roundings(facts: Facts) -> Iterator[Fact]:
     """`rounding.k`, `.strike`, `.futures_price`, `.lot`, or `.price` where the kind of price is not said."""
     roundings = facts["rounding"]
-    in_formulas = [fact.recast("subject", fact.value) for fact in facts["caption"] if fact.value != "strike" or "strike" in fact.quote.lower()]
+    in_formulas = [
+        fact.recast("subject", fact.value)
+        for fact in facts["caption"]
+        if fact.value != "strike" or "strike" in fact.quote.lower()
+    ]
     subjects = sorted([*facts["subject"], *in_formulas], key=lambda fact: fact.at)
     for index, rounding in enumerate(roundings):
-        siblings = [other for other in roundings[max(0, index - 5) : index + 6] if other.statement is rounding.statement]
+        siblings = [
+            other for other in roundings[max(0, index - 5) : index + 6] if other.statement is rounding.statement
+        ]
         since = max([rounding.statement.start, *(other.span.end for other in siblings if other.at < rounding.at)])
-        is_last = rounding is siblings[-1]
+        is_last = not any(other.value for other in siblings if other.at > rounding.at)
         for subject in _named_afterwards(rounding, subjects) or _named_before(rounding, subjects, since, is_last):
             yield rounding.recast(f"rounding.{subject}", rounding.value)
 

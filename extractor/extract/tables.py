@@ -85,7 +85,9 @@ def _cells(passage: Passage, statement: Statement) -> list[_Cell]:
 def _heading(cells: list[_Cell], passage: Passage) -> list[_Column] | None:
     if any(_LOT.fullmatch(cell.folded) or _AMOUNT.fullmatch(cell.folded) for cell in cells):
         return None
-    if len(cells) == 2 and (len(cells[1].text) > 70 or cells[1].text.endswith(".") or re.search("[0-9]", cells[1].folded)):
+    if len(cells) == 2 and (
+        len(cells[1].text) > 70 or cells[1].text.endswith(".") or re.search("[0-9]", cells[1].folded)
+    ):
         return None
     look_up = passage.grammar.look_up
     columns = [_Column(look_up("column", cell.folded), look_up("side", cell.folded)) for cell in cells]
@@ -158,9 +160,11 @@ def _class_row(cells: list[_Cell], columns: list[_Column], role: str | None, pas
         return None
     stated = passage.grammar.look_up("class_role", "\t".join(cell.folded for cell in cells))
     is_exercised = stated == "exercised" or (new_lot and "cum" in new_lot.folded) or after == f"{before}A"
-    is_new = before is None or "new_series" in (stated, role) and before == after
+    is_new = before is None or ("new_series" in (stated, role) and before == after)
     groups = (_symbol(pair(name)[1]) for name in ("class_group", "product_group"))
-    change = ClassChange("exercised" if is_exercised else "new_series" if is_new else "adjusted", before, after, lot.result, *groups)
+    change = ClassChange(
+        "exercised" if is_exercised else "new_series" if is_new else "adjusted", before, after, lot.result, *groups
+    )
     old = old_lot and _lot(old_lot)
     return ClassRow(change, old.result if old else None, lot)
 
@@ -175,7 +179,9 @@ def _margin(cells: list[_Cell], names: list[str | None]) -> MarginRow | None:
         if not amount and not _BLANK.fullmatch(text):
             return None
         whole = amount and not name.endswith("_pct") and numbers.is_two_ways(amount[1])
-        amounts[name] = amount and (Decimal(numbers.read_whole(amount[1]) or 0) if whole else numbers.read_decimal(amount[1]))
+        amounts[name] = amount and (
+            Decimal(numbers.read_whole(amount[1]) or 0) if whole else numbers.read_decimal(amount[1])
+        )
     cell = by_name.get("multiplier") or by_name.get("lot")
     multiplier = (cell and _lot(cell)) or TableLot(None, None)
     return MarginRow(Margin(symbol, multiplier.result, **amounts), multiplier) if symbol else None

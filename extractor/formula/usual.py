@@ -29,8 +29,14 @@ _FORMULAS = {
     "demerger": ("(price_cum-spun_off_value)/price_cum", _PRICES),
 }
 
-K_BELOW_ONE = {"split", "bonus_issue", "rights_issue", "extraordinary_dividend", "demerger"}
-K_ABOVE_ONE = {"reverse_split"}
+_K_BELOW_ONE = {"split", "bonus_issue", "rights_issue", "extraordinary_dividend", "demerger"}
+
+
+def wrong_side(action: str | None, k: Fraction) -> str | None:
+    """The side of 1, `above` or `below`, that the action's K must be on, where `k` is not."""
+    if action in _K_BELOW_ONE and k >= 1:
+        return "below"
+    return "above" if action == "reverse_split" and k <= 1 else None
 
 
 def usual_formulas(action: str | None) -> list[Expression]:

@@ -23,6 +23,7 @@ _REPLACEMENTS = str.maketrans(
 )
 _MATH_LETTERS = re.compile("[\U0001d400-\U0001d7cbℎ]{2,}")
 _TYPED_ACCENT = re.compile(r"(?<=[A-Za-z]{2})[aeiouAEIOU]'(?!\w)|(?<![\w'])[eE]'(?!\w)")
+_DOT_LEADER = re.compile(r" ?\.{4,}")
 _ACCENTED = dict(zip("aeiouAEIOU", "àèìòùÀÈÌÒÙ", strict=True))
 
 
@@ -32,6 +33,8 @@ def clean(text: str) -> str:
         text = unicodedata.normalize("NFKC", _MATH_LETTERS.sub(_undoubled, text).translate(_REPLACEMENTS))
     if "'" in text and not re.search(r"(?<!\w)'\w", text):
         text = _TYPED_ACCENT.sub(lambda typed: _ACCENTED[typed[0][0]], text)
+    if "...." in text:
+        text = _DOT_LEADER.sub(": ", text)
     return " ".join(text.split())
 
 

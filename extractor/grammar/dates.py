@@ -125,7 +125,9 @@ def _leading(folded: str, limit: int, mention: DateMention) -> Iterator[DateMent
 def _with_days_after(folded: str, first: DateMention) -> list[DateMention]:
     found = [first]
     while found[-1].year is None and (after := _DAY_AFTER.match(folded, found[-1].end)):
-        found.append(DateMention(after.start("day"), after.end(), _year(after["year"]), first.month, _day(after["day"])))
+        found.append(
+            DateMention(after.start("day"), after.end(), _year(after["year"]), first.month, _day(after["day"]))
+        )
     return [mention._replace(year=found[-1].year) for mention in found]
 
 

@@ -26,7 +26,7 @@ SLOTS = {
     "places": rf"(?<![\w.,]){PLACES}(?!\w)",
     "letter": r"(?<![\w'])[a-z](?!\w)",
     "class": r"(?:ordinari[aeo]|(?:di )?risparmio|privilegiat[aeo]|ordinary|common|savings?|preferred|preference"
-    r"|privileged)\b",
+    r"|privileged|ord|risp|priv|pref)\b\.?(?<![a-z]{5}\.)",
 }
 
 
@@ -75,8 +75,15 @@ FIELDS = {
     "void": Field(values=(True,)),
     "sign": Field(
         values=(
-            *("avviso", "clearing", "idem", "adjusting", "other_venue", "look_alike", ),
-            *("announces_it", "announces_en", "announces_table"),
+            *(
+                "avviso",
+                "clearing",
+                "idem",
+                "adjusting",
+                "other_venue",
+                "look_alike",
+            ),
+            *("announces_it", "announces_en", "announces_table", "recounts_error"),
         )
     ),
     # A subject that the notice raises, so that some rule has to read that field.

@@ -34,13 +34,18 @@ def find_names(text: str, folded: str, grammar: Grammar) -> list[Name]:
     """`folded` is `text` with its dates and codes masked."""
     runs = [(run, _is_shouted(text, run)) for run in _capitalised_runs(text, folded, grammar)]
     never, in_capitals = grammar.words("never_in_a_name"), grammar.words("not_a_name_in_capitals")
-    links = grammar.words("name_links")
-    plain = [part for run, shouted in runs if not shouted for part in _between(run, never, links)]
+    links, openers = grammar.words("name_links"), grammar.words("not_a_name_at_the_start")
+    plain = [
+        part
+        for run, shouted in runs
+        if not shouted
+        for part in _between(run[run[0].folded in openers and _opens_sentence(text, run[0]) :], never, links)
+    ]
     known = {_key(part) for part in plain if len(part) > 1 or part[0].folded not in in_capitals}
     parts = [part for part in plain if _key(part) in known]
     for run, shouted in runs:
         if shouted:
-            parts += _in_capitals(run, known, never | in_capitals, links)
+            parts += _in_capitals(run, known, never | in_capitals | openers, links)
     seen = Counter(map(_key, parts))
     return sorted(_name(text, folded, piece) for part in parts for piece in _unjoined(part, seen, links))
 
@@ -62,6 +67,10 @@ def _capitalised_runs(text: str, folded: str, grammar: Grammar) -> Iterator[list
             run = []
     if run:
         yield run
+
+
+def _opens_sentence(text: str, word: _Word) -> bool:
+    return not text[max(0, word.start - 3) : word.start].rstrip(" ")[-1:].isalpha()
 
 
 def _is_shouted(text: str, run: list[_Word]) -> bool:
@@ -126,6 +135,22 @@ def _name(text: str, folded: str, words: list[_Word]) -> Name:
     if text[start - 1 : start] == '"' == text[end : end + 1]:
         start, end = start - 1, end + 1
     return Name(start, end, name)
+
+
+def with_company(names: list[Name], company: str, text: str, folded: str) -> list[Name]:
+    """The company that the cover names is one name wherever it stands, whatever words it is made of."""
+    wanted = re.sub(rf",? {_LEGAL_FORM}$", "", fold(company))
+    if len(wanted) < 3 or not wanted[0].isalnum():
+        return names
+    for found in re.finditer(rf"(?<!\w){re.escape(wanted)}(?!\w)", folded):
+        start, end = found.span()
+        overlapping = [name for name in names if name.start < end and start < name.end]
+        is_longer = any(name.start < start - 1 or name.start + len(name.text) > end + 1 for name in overlapping)
+        if not text[start].islower() and not (is_longer and not text[max(0, start - 9) : end + 9].isupper()):
+            names = [name for name in names if name not in overlapping] + [
+                _name(text, folded, [_Word(start, end, wanted)])
+            ]
+    return sorted(names)
 
 
 def name_key(name: str) -> str:

@@ -26,6 +26,9 @@ def with_tabs(lines: list[str]) -> list[str]:
 
 
 def _table(lines: list[str]) -> list[str] | None:
+    if len(lines) > 2 and len(_CELL.findall(lines[0])) < _FEWEST_COLUMNS:  # a heading over groups of columns
+        below = _table(lines[1:3]) and _table(lines[1:])
+        return [lines[0], *below] if below else None
     rows = [list(_CELL.finditer(line)) for line in lines if not re.fullmatch(r"[-=_ ]+", line)]
     if len(rows) < 2 or len(rows[0]) < _FEWEST_COLUMNS or any("=" in cell[0] for cell in rows[0]):
         return None

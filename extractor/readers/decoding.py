@@ -1,16 +1,9 @@
 """Bytes to text, whatever encoding they were saved in."""
 
-import codecs
 import re
 
 from extractor.document import UnreadableError
 
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _SAMPLE = 4096
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _MOJIBAKE = re.compile(r"[ÃÂ][\x80-\xbf\u0152-\u2122 ]|â[€ˆ†–\x80-\x9f]|ð[\x9d]")
@@ -19,9 +12,8 @@ _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 
 def decode(data: bytes) -> str:
     """The text of `data`, with `\\n` for line ends. Binary data is refused."""
-    text = _decode_wide(data)
-    if text is None:
-        text = _decode_narrow(data)
+    encoding = wide_encoding(data)
+    text = data.decode(encoding, "replace") if encoding else _decode_narrow(data)
     text = text.rstrip("\x00\x1a")
     if len(_CONTROL.findall(text, 0, _SAMPLE)) > min(len(text), _SAMPLE) / 50:
         raise UnreadableError("unsupported_format", "binary data: not a PDF, HTML, text, zip or e-mail file")
@@ -32,14 +24,15 @@ def decode(data: bytes) -> str:
     return re.sub("\r\r?\n?|[\x85\u2028\u2029\x0b]", "\n", text.replace("\ufeff", ""))
 
 
-def _decode_wide(data: bytes) -> str | None:
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if data.startswith(mark):
-            return data.decode(encoding, "replace")
+def wide_encoding(data: bytes) -> str | None:
+    """UTF-16 or UTF-32, by the byte-order mark or else by where the zero bytes stand."""
+    for encoding in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
+        if data.startswith("\ufeff".encode(encoding)):
+            return encoding
     sample = data[:_SAMPLE]
     even, odd = sample[0::2].count(0), sample[1::2].count(0)
     if max(even, odd) > len(sample) / 3 and min(even, odd) < len(sample) / 20:
-        return data.decode("utf-16-le" if odd > even else "utf-16-be", "replace")
+        return "utf-16-le" if odd > even else "utf-16-be"
     return None
 
 

@@ -17,6 +17,7 @@ _COMPANIONS: dict[str, set[str]] = {
     "extraordinary_dividend": {"bonus_issue"},
 }
 _ALWAYS_BY_RATIO = {"split", "reverse_split", "rights_issue", "bonus_issue", "extraordinary_dividend", "conversion"}
+_TERMS = ("underlying", "new_underlying", "price_rule", "lot", "rounding", "k.", "method", "effective_date", "ex_date")
 MOVES_THE_UNDERLYING = {"conversion", "merger", "tender_offer"}
 
 
@@ -53,21 +54,47 @@ def settle_method(facts: Facts, action: Action | None, ledger: Ledger) -> Method
 
 
 def settle_contracts(facts: Facts, ledger: Ledger) -> list[Contract]:
-    excluded = facts["contract_excluded"]
-    mentions = _without_loose_futures(facts["contract"])
+    on_another_share = {fact.statement for fact in facts["underlying"]} if facts["new_underlying"] else set()
+    excluded = [fact for fact in facts["contract_excluded"] if fact.statement not in on_another_share]
+    mentions = _without_loose_futures(_without_passing_mentions(facts))
     kinds = ledger.settle_list("contracts", mentions or facts["row_contract"])
     for fact in excluded:
         if fact.value in kinds:
             other = next(mention for mention in [*mentions, *facts["row_contract"]] if mention.value == fact.value)
             code = "conflicting_mentions" if other.language == fact.language else "language_mismatch"
-            ledger.error(code, "contracts", f'"{fact.statement.sentence.text[:120]}" leaves out what "{other.excerpt}" names')
+            ledger.error(
+                code, "contracts", f'"{fact.statement.sentence.text[:120]}" leaves out what "{other.excerpt}" names'
+            )
     titled = {fact.value for fact in mentions if fact.in_title}
     if titled and not titled.intersection(kinds):
-        ledger.error("title_mismatch", "contracts", f"the text adjusts {', '.join(kinds)}, a title {', '.join(sorted(titled))}")
+        ledger.error(
+            "title_mismatch", "contracts", f"the text adjusts {', '.join(kinds)}, a title {', '.join(sorted(titled))}"
+        )
     elif extra := titled.difference(kinds):
         message = f"a title names {', '.join(sorted(extra))} contracts, which the text does not adjust"
         ledger.findings.append(warning("loose_wording", f"{ledger.prefix}contracts", message))
     return [kind for kind in get_args(Contract) if kind in kinds]
+
+
+def _without_passing_mentions(facts: Facts) -> list[Fact]:
+    """A kind of contract is adjusted if a title, a heading or a label names it, or a sentence that sets a term."""
+    sets_a_term = {fact.statement for fact in facts.all if fact.field.startswith(_TERMS) or fact.value == "adjusting"}
+
+    def is_telling(fact: Fact) -> bool:
+        statement = fact.statement
+        is_listed = statement.sentence.label_length or not statement.sentence.text.endswith(".") or statement.context
+        return (
+            statement in sets_a_term
+            or statement.role in ("title", "heading")
+            or bool(is_listed and not _cites(fact, facts))
+        )
+
+    adjusted = {fact.value for fact in facts["contract"] if is_telling(fact)}
+    return [fact for fact in facts["contract"] if fact.value in adjusted] or facts["contract"]
+
+
+def _cites(mention: Fact, facts: Facts) -> bool:
+    return any(reference.statement is mention.statement for reference in facts["reference"])
 
 
 def _without_loose_futures(mentions: list[Fact]) -> list[Fact]:

@@ -43,7 +43,9 @@ def settle_coefficient(
     value = ledger.settle("k.value", sorted(facts["k.value"], key=lambda fact: fact.at))
     if value is None and formula and (exact := k_from_terms(formula, action, terms)) is not None:
         places = K_PLACES if places is None else places
-        value = ledger.computed("k.value", trimmed(round_half_up(exact, places)), f"{show(formula)}, to {places} places")
+        value = ledger.computed(
+            "k.value", trimmed(round_half_up(exact, places)), f"{show(formula)}, to {places} places"
+        )
     inputs = {name: terms[name] for name in used if name in terms}
     return Coefficient(show(formula) if formula else None, inputs, value), terms
 
@@ -74,7 +76,9 @@ def _taken_apart(printed: Fact, action: Action | None) -> Iterator[Fact]:
     steps: tuple[Expression, ...] = printed.value.steps
     if isinstance(steps[-1], Decimal):
         yield printed.recast("k.value", steps[-1])
-    formula = next((step for step in steps if names(step)), None) or next((s for s in steps if isinstance(s, Operation)), None)
+    formula = next((step for step in steps if names(step)), None) or next(
+        (s for s in steps if isinstance(s, Operation)), None
+    )
     if formula is None:
         return
     # Figures in a formula take the names of the action's usual one, where the shape fits.

@@ -8,7 +8,9 @@ from extractor.record import Expiries, Method, Suspension
 from extractor.trading_days import is_trading_day, next_trading_day, previous_trading_day
 
 
-def settle_days(facts: Facts, method: Method | None, issued: date | None, ledger: Ledger) -> tuple[date | None, date | None]:
+def settle_days(
+    facts: Facts, method: Method | None, issued: date | None, ledger: Ledger
+) -> tuple[date | None, date | None]:
     """The effective date and the ex date. Either, if not stated, follows from the other."""
     closes = [fact.recast(fact.field, issued) if fact.value == "today" else fact for fact in facts["effective_date"]]
     closes = [fact for fact in closes if fact.value]

@@ -36,7 +36,7 @@ def settle_event(subject: Subject, issued: date | None, ledger: Ledger) -> Event
         contracts=contracts,
         effective_date=effective,
         ex_date=ex,
-        suspension=suspension,
+        suspension=suspension if "option" in contracts or not subject.is_one_of_several else None,
         k=k,
         terms=terms,
         rounding=rounding,
@@ -59,7 +59,7 @@ def _same_part(first: BasketPart, second: BasketPart) -> bool:
 
 
 def _rounding(facts: Facts, contracts: list[Contract], ledger: Ledger) -> Rounding:
-    """"Prices", with no more said, are those of the kinds of contract spoken of there."""
+    """ "Prices", with no more said, are those of the kinds of contract spoken of there."""
     mentions: dict[str, list[Fact]] = {name: list(facts[f"rounding.{name}"]) for name in Rounding.__struct_fields__}
     scopes = contract_scopes(facts, contracts)
     for fact in facts["rounding.price"]:
@@ -81,13 +81,15 @@ def _isin_change(facts: Facts, old: Share, new: Share | None, ledger: Ledger) ->
         nearest = max(owners, key=lambda fact: fact.at, default=None)
         owner = nearest and nearest.value
         # "... in place of the preferred ones (ISIN ...)"
-        if classes := CLASS_WORD.findall(isin.passage.folded, nearest.span.end if nearest else isin.statement.start, isin.at):
+        if classes := CLASS_WORD.findall(
+            isin.passage.folded, nearest.span.end if nearest else isin.statement.start, isin.at
+        ):
             owner = Share(None, share_class(classes[-1]))
-        if isin.value in placed or owner is None:
+        if isin.value in placed:
             continue
-        if same_share(owner, old):
+        if same_share(owner, old) if owner else any(later.statement is isin.statement for later in after):
             before.append(isin)
-        elif new and same_share(owner, new):
+        elif owner and new and same_share(owner, new):
             after.append(isin)
     return IsinChange(
         series=ledger.settle("isin_change.series", facts["isin_change.series"]),

@@ -53,7 +53,11 @@ class Ledger:
             self.mismatch(path, in_italian, in_english)
         elif len(in_italian or in_english) > 1:
             verdict = "conflict"
-            self.error("conflicting_mentions", path, f"the notice gives more than one value: {_quoted(in_italian or in_english)}")
+            self.error(
+                "conflicting_mentions",
+                path,
+                f"the notice gives more than one value: {_quoted(in_italian or in_english)}",
+            )
         for title in facts:
             if title.in_title and not title.weak and not pool[0].in_title and not same(title.value, value):
                 self.error("title_mismatch", path, f"the text says {shown(value)}, but a title says {_quoted([title])}")
@@ -82,7 +86,9 @@ class Ledger:
         italian, english = by_half(facts)
         cited = [*italian[:_MOST_EVIDENCE], *english[:_MOST_EVIDENCE]]
         self.evidence[self.prefix + path] = list(dict.fromkeys(fact.evidence for fact in cited))
-        self.comparisons.append(Comparison(self.prefix + path, value, italian, english, verdict or _verdict(italian, english)))
+        self.comparisons.append(
+            Comparison(self.prefix + path, value, italian, english, verdict or _verdict(italian, english))
+        )
 
     def computed(self, path: str, value: Any, source: str) -> Any:
         """Records a value that follows from others."""

@@ -20,7 +20,9 @@ def contract_scopes(facts: Facts, contracts: list[Contract]) -> Scopes[Contract]
     return Scopes(Pointer(fact.passage, fact.at, fact.value) for fact in mentions if fact.value in contracts)
 
 
-def settle_lots(facts: Facts, contracts: list[Contract], k: Decimal | None, ledger: Ledger) -> tuple[Lot, list[ContractLot]]:
+def settle_lots(
+    facts: Facts, contracts: list[Contract], k: Decimal | None, ledger: Ledger
+) -> tuple[Lot, list[ContractLot]]:
     scopes = contract_scopes(facts, contracts)
     _place_by_arithmetic(facts, k, ledger)
     by_kind: dict[Contract | None, dict[str, int | None]] = {kind: {} for kind in contracts} or {None: {}}
@@ -54,12 +56,12 @@ def _place_by_arithmetic(facts: Facts, k: Decimal | None, ledger: Ledger) -> Non
     befores, afters = facts.values("lot.before"), facts.values("lot.after")
     befores += [fact.value.lot_before for fact in facts["class_row"] if fact.value.lot_before]
     for fact in facts["lot"]:
-        if fact.value in befores or (k and k != 1 and lot_over_k(fact.value, k) in afters + loose):
+        if fact.value in facts.values("lot.new_series") and fact.value not in befores + afters and (befores or not k):
+            continue
+        if fact.value in befores or not k or k == 1 or lot_over_k(fact.value, k) in afters + loose:
             facts.add([fact.recast("lot.before", fact.value)])
-        elif fact.value in afters or (k and any(lot_over_k(before, k) == fact.value for before in befores + loose)):
+        elif fact.value in afters or any(lot_over_k(before, k) == fact.value for before in befores + loose):
             facts.add([fact.recast("lot.after", fact.value)])
-        elif not k and not befores:
-            facts.add([fact.recast("lot.before", fact.value)])
         elif fact.value not in facts.values("lot.new_series"):
             ledger.error("unread_clause", "lot", f'cannot tell which lot {fact.value} is in "{fact.excerpt}"')
 
@@ -113,7 +115,10 @@ def _from_class_table(
 
 
 def settle_classes(facts: Facts, k: Decimal | None, ledger: Ledger) -> list[ClassChange]:
-    rows = [fact.recast("class", replace(fact.value.change, lot=_worked_out(fact.value.lot, k))) for fact in facts["class_row"]]
+    rows = [
+        fact.recast("class", replace(fact.value.change, lot=_worked_out(fact.value.lot, k)))
+        for fact in facts["class_row"]
+    ]
     return ledger.settle_list("classes", rows)
 
 

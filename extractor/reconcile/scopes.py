@@ -32,7 +32,13 @@ class Scopes(Generic[Owner]):
         statement = fact.statement
         named = self._between(fact.passage, statement.start, statement.end)
         if named:
-            places = sorted({peer.at for peer in peers if peer.passage is fact.passage and statement.start <= peer.at < statement.end})
+            places = sorted(
+                {
+                    peer.at
+                    for peer in peers
+                    if peer.passage is fact.passage and statement.start <= peer.at < statement.end
+                }
+            )
             return {pointer.owner for pointer in _nearest(named, places, fact.at)}
         for span in statement.context:
             if named := self._between(fact.passage, *span):

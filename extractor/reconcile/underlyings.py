@@ -25,6 +25,7 @@ class Subject(NamedTuple):
 
     mentions: list[Fact]
     facts: Facts
+    is_one_of_several: bool = False
 
 
 def same_share(first: Share, second: Share) -> bool:
@@ -35,7 +36,8 @@ def same_share(first: Share, second: Share) -> bool:
 
 def find_subjects(facts: Facts, passages: list[Passage]) -> list[Subject]:
     """One, unless the notice names several underlyings together: a stray second name is a conflict instead."""
-    mentions = _mentions(facts)
+    sections = _section_headings(facts)
+    mentions = sections or _mentions(facts)
     groups: list[list[Fact]] = []
     for fact in sorted(best_ranked(mentions), key=lambda fact: fact.value.share_class is None):
         group = next((group for group in groups if _is_same_underlying(group[0].value, fact.value)), None)
@@ -44,16 +46,29 @@ def find_subjects(facts: Facts, passages: list[Passage]) -> list[Subject]:
         return [Subject(mentions, facts)]
     groups.sort(key=lambda group: min((fact.language == "en", fact.at) for fact in group))
     pointers = list(_pointers([group[0].value for group in groups], passages))
-    if not _named_together(groups, pointers):
+    if not sections and not _named_together(groups, pointers):
         return [Subject(mentions, facts)]
     scopes = Scopes(pointers)
     owner_of_symbol = {fact.value: scopes.last_before(fact) for fact in facts["symbol"]}
     scopes = Scopes([*pointers, *_symbol_pointers(owner_of_symbol, passages)])
     owners = {fact: _owners(fact, facts, scopes, owner_of_symbol) for fact in facts.all}
     return [
-        Subject(group, Facts(fact for fact in facts.all if not owners[fact] or index in owners[fact]))
+        Subject(group, Facts(fact for fact in facts.all if not owners[fact] or index in owners[fact]), True)
         for index, group in enumerate(groups)
     ]
+
+
+def _section_headings(facts: Facts) -> list[Fact]:
+    """The headings of a notice that gives each underlying a section."""
+    named = [*facts["underlying"], *facts["share"]]
+    found = [fact for fact in named if fact.statement.role == "heading" and fact.value.name]
+    for company in facts["company"]:
+        if not company.in_title and sum(other.passage is company.passage for other in facts["company"]) > 1:
+            classed = (fact.value for fact in named if fact.value.share_class and same_share(fact.value, company.value))
+            found.append(company.recast("underlying", next(classed, company.value)))
+    shares = {(name_key(fact.value.name), fact.value.share_class) for fact in found}
+    moved_to = {(name_key(fact.value.name or ""), fact.value.share_class) for fact in facts["new_underlying"]}
+    return found if len(shares) > 1 and not shares & moved_to else []
 
 
 def _mentions(facts: Facts) -> list[Fact]:
@@ -66,7 +81,11 @@ def _mentions(facts: Facts) -> list[Fact]:
     name = best_ranked(named)[0].value.name
     classes = {fact.value.share_class for fact in best_ranked(named)}
     # "Options on the savings shares" are on those of the company that the notice is about.
-    unnamed = [fact for fact in facts["underlying"] if fact.value.name is None and (not fact.in_title or fact.value.share_class not in classes)]
+    unnamed = [
+        fact
+        for fact in facts["underlying"]
+        if fact.value.name is None and (not fact.in_title or fact.value.share_class not in classes)
+    ]
     mentions = named + [fact.recast(fact.field, Share(name, fact.value.share_class)) for fact in unnamed]
     if named[0].field == "share":
         kinds = {fact.value.share_class for fact in unnamed}
@@ -138,17 +157,21 @@ def _owners(fact: Fact, facts: Facts, scopes: Scopes[int], owner_of_symbol: dict
     differ = any(peer.value != fact.value for peer in peers if peer.passage is fact.passage)
     if fact.field in ("action", "suspension", "share") or not (differ or fact.field.startswith(_OWN_FIELDS)):
         return set()
-    return scopes.owners(fact, peers)
+    return scopes.owners(fact, [fact] if fact.field == "contract" else peers)
 
 
 def settle_underlying(subject: Subject, ledger: Ledger) -> Share:
-    mentions, facts = subject
+    mentions, facts, _ = subject
     name = _settle_name("underlying.name", mentions, facts, ledger)
     if name is None:
         return Share()
     classed = [fact for fact in mentions if fact.value.share_class and fact.statement.role != "footnote"]
-    if not classed and not facts["new_underlying"]:
-        others = [fact for fact in facts["share"] if fact.value.share_class and alike(fact.value.name, name)]
+    if not classed:
+        others = [
+            fact
+            for fact in [*facts["share"], *facts["underlying"]]
+            if fact.value.share_class and alike(fact.value.name, name)
+        ]
         classed = others if len({fact.value.share_class for fact in others}) == 1 else []
     kind = ledger.settle("underlying.share_class", [f.recast("share_class", f.value.share_class) for f in classed])
     return Share(name, kind, ledger.settle("underlying.symbol", _symbols_of(Share(name, kind), facts, True)))
@@ -174,7 +197,9 @@ def _settle_name(path: str, mentions: list[Fact], facts: Facts, ledger: Ledger) 
         return None
     italian, english = by_half(pool)
     passages = {fact.passage for fact in facts.all}
-    spellings = [name.text for passage in sorted(passages, key=lambda p: p.language != "it") for name in passage.names.values()]
+    spellings = [
+        name.text for passage in sorted(passages, key=lambda p: p.language != "it") for name in passage.names.values()
+    ]
     votes = Counter(map(name_key, spellings))
     first = (italian or english)[0].value.name
     forms = [name_key(fact.value.name) for fact in italian or english if alike(fact.value.name, first)]
@@ -197,7 +222,11 @@ def _symbols_of(share: Share, facts: Facts, by_default: bool) -> list[Fact]:
     named = [*facts["underlying"], *facts["new_underlying"], *facts["share"]]
     found = []
     for symbol in facts["symbol"]:
-        before = [f for f in named if f.passage is symbol.passage and symbol.span.start - 30 <= f.at < symbol.at and not f.weak]
+        before = [
+            f
+            for f in named
+            if f.passage is symbol.passage and symbol.span.start - 30 <= f.at < symbol.at and not f.weak
+        ]
         name = symbol.passage.names.get(symbol.span.start)
         owner = max(before, key=lambda fact: fact.at).value if before else Share(name.text) if name else None
         if name and before and owner and not alike(owner.name or "", name.text):

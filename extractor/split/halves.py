@@ -56,9 +56,7 @@ def _cover_length(sentences: list[Sentence], grammar: Grammar) -> int:
         if text.startswith(labels) or (length and re.match(r"oggetto ?[:\t]", text)):
             if not (text.startswith("testo") and len(text) > 60):
                 length = index + 1
-        elif length and index - length >= 3 or length and text.endswith(".") and len(text) > 60:
-            break
-        elif length and fold(sentences[length - 1].text).startswith(("testo", "si veda", "disposizioni")):
+        elif (length and index - length >= 3) or (length and text.endswith(".") and len(text) > 60) or (length and fold(sentences[length - 1].text).startswith(("testo", "si veda", "disposizioni"))):
             break
     return length
 
@@ -92,5 +90,5 @@ def _languages(leans: list[int]) -> list[Language]:
 def _substance(sentence: Sentence, words: list[str], language: Language, grammar: Grammar) -> int:
     """1 for a title or a sentence about the adjustment, 2 for one that says much, 0 for what is left of a table."""
     is_whole = sentence.label_length > 0 or sentence.text[-1] in ".:;" or sentence.text.isupper()
-    telling = len(grammar.words(f"substance_{language}").intersection(words)) if is_whole and len(words) > 4 else 0
+    telling = len(grammar.words(f"substance_{language}").intersection(words)) if is_whole and len(words) > 2 else 0
     return 2 if telling > 3 and len(words) > 25 else min(telling, 1)

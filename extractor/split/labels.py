@@ -21,6 +21,7 @@ class Labels:
         self.head = grammar.words("head_labels")
         self.known = grammar.words("labels") | self.head
         self.vocabulary = {word for label in grammar.words("labels") for word in label.split()}
+        self.vocabulary |= grammar.words("label_words")
         self.openings = {" ".join(label.split()[:n]) for label in self.known for n in range(1, 16)}
         self.unfinished = grammar.words("never_last")
         longest_first = sorted(self.known, key=len, reverse=True)
@@ -71,7 +72,7 @@ def untangle(pieces: list[Piece], labels: Labels) -> list[Piece]:
         goes_on = bool(words) and at >= 0 and _continues(result[at].text, words, len(result) - at - 1, labels)
         if goes_on:
             result[at] = result[at]._replace(text=f"{result[at].text} {words}")
-        elif words and _starts(words, rest, pieces[index + 1 : index + 2], labels):
+        elif words and _starts(words, rest, pieces[index + 1 : index + 4], labels):
             at = _start_of_value(result, rest, at)
             result.insert(at, piece._replace(text=words, kind="label", after="hard"))
         else:
@@ -112,8 +113,8 @@ def _starts(words: str, rest: str, following: list[Piece], labels: Labels) -> bo
         return False
     if " " in folded:
         return " ".join(folded.split()[:2]) in labels.openings
-    next_words = _label_words(following[0], labels)[0] if following else ""
-    return (folded in labels.known and not rest[:1].islower()) or (bool(next_words) and folded in labels.openings)
+    next_words = any(_label_words(piece, labels)[0] for piece in following)
+    return (folded in labels.known and not rest[:1].islower()) or (next_words and folded in labels.openings)
 
 
 def _start_of_value(result: list[Piece], rest: str, previous_label: int) -> int:

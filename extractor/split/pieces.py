@@ -1,5 +1,6 @@
 """A Document as one flat run of cleaned lines."""
 
+import re
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
@@ -9,6 +10,9 @@ from extractor.grammar.characters import clean
 Kind = Literal["text", "label", "heading", "footnote", "margin", "table"]
 # What stands between a piece and the one before: a line end, white space that may be a paragraph's end, or a sure end.
 Break = Literal["line", "gap", "hard"]
+_PAGE_NUMBER = re.compile(
+    r"(?i)pag(?:ina|e|\.)? ?[0-9]+(?: ?(?:di|of|/) ?[0-9]+)?|[0-9]{1,2} (?:di|of) [0-9]{1,2}|- [0-9]+ -"
+)
 
 
 class Piece(NamedTuple):
@@ -27,7 +31,7 @@ def pieces_of(document: Document) -> list[Piece]:
     margins: list[Piece] = []
     footnotes: list[Piece] = []
     for block in document.blocks:
-        found = list(_row(block) if block.role == "row" else _paragraph(block))
+        found = [piece for piece in (_row if block.role == "row" else _paragraph)(block) if not _is_page_number(piece)]
         if not found:
             continue
         if block.role == "margin":
@@ -40,6 +44,10 @@ def pieces_of(document: Document) -> list[Piece]:
                 footnotes = []
             pieces += found
     return pieces + footnotes + margins
+
+
+def _is_page_number(piece: Piece) -> bool:
+    return not piece.in_row and _PAGE_NUMBER.fullmatch(piece.text) is not None
 
 
 def _lines(block: Block, column: int) -> list[tuple[str, Line]]:

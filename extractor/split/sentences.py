@@ -16,7 +16,9 @@ NUMBERED = re.compile(rf"{_NUMBERING} (?=[A-ZÀ-Ù\"])")
 BULLET = re.compile(r"(?:• ?|[-*+] |\*+\) ?|\(\*+\) ?|\(?[a-z]\) |[a-h]\. |\(?[ivx]{1,3}\) )+")
 _EQUATION = re.compile(r"[A-Z]\w{0,9} ?=")
 _COLON_LABEL = re.compile(r"[A-ZÀ-Ù][^\t:=.,;0-9]{1,60}:(?= |$)")
-_FULL_STOP = re.compile(rf"[.!?][\"')]? (?=[A-ZÀ-Ù\"•*]|{_NUMBERING} |[0-9] [A-Z]|-? ?[a-h][.)] )|; (?=[a-h][.)] )| (?=• )")
+_FULL_STOP = re.compile(
+    rf"[.!?][\"')]? (?=[A-ZÀ-Ù\"•*]|{_NUMBERING} |[0-9] [A-Z]|-? ?[a-h][.)] )|; (?=[a-h][.)] )| (?=• )"
+)
 _ABBREVIATED = re.compile(
     r"(?i)(?:\b(?:n|nn|nr|no|nos|num|art|artt|par|pag|cfr|rif|ref|sig|dott|tel|prot|coeff|ord|risp|c|ca|vs|sez|soc|st)"
     r"|\.[a-z]|^[-• ]*(?:[0-9.]{1,5}|[a-z]|[ivx]+))$"
@@ -67,7 +69,13 @@ def _is_letterhead_line(run: list[Piece], piece: Piece, labels: Labels) -> bool:
     text = run[0].text
     is_short = len(run) == 1 and len(text) < _SHORT_LINE and ":" not in text and not labels.opens(text)
     is_finished = text[-1].isalnum() and fold(text).split()[-1] not in labels.unfinished
-    return is_short and is_finished and piece.text[0].isalnum() and not piece.text[0].islower() and not (text + piece.text).isupper()
+    return (
+        is_short
+        and is_finished
+        and piece.text[0].isalnum()
+        and not piece.text[0].islower()
+        and not (text + piece.text).isupper()
+    )
 
 
 def _is_wrapped(run: list[Piece], piece: Piece, labels: Labels, openers: frozenset[str]) -> bool:
@@ -89,7 +97,9 @@ def _is_wrapped(run: list[Piece], piece: Piece, labels: Labels, openers: frozens
         return not _COLON_LABEL.match(text) or before[-1] != ":"
     if before[-1] in ".;":
         return before[-1] == "." and _ABBREVIATED.search(before[-12:-1]) is not None and not _opens(text, openers)
-    if _EQUATION.match(text) or labels.opens(before) and fold(before) in labels.head and text[0].isupper():
+    if _EQUATION.match(text):
+        return piece.after == "line" and not any("=" in earlier.text for earlier in run[-3:])
+    if fold(before) in labels.head and before[0].isupper() and text[0].isupper():
         return False
     if text[0].islower():
         return not re.match(r"(?:dove|where)\b", text)

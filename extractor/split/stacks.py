@@ -30,7 +30,11 @@ def restack(pieces: list[Piece]) -> list[Piece]:
         _fill_from_neighbours(lines, index)
     for index in holed:
         _fill_from_stranded(lines, index)
-    return [piece if line is None else piece._replace(text=line) for piece, line in zip(pieces, lines, strict=True) if line != ""]
+    return [
+        piece if line is None else piece._replace(text=line)
+        for piece, line in zip(pieces, lines, strict=True)
+        if line != ""
+    ]
 
 
 def _respaced(text: str) -> str:
@@ -88,7 +92,9 @@ def _fill_from_neighbours(lines: list[str | None], index: int) -> None:
     for used in [*candidates, *(below[:count] for count in range(2, len(below) + 1))]:
         texts = [lines[at] or "" for at in used]
         terms = texts if holes == 1 else [term for text in texts for term in _terms(text)]
-        if len(terms) == 2 * holes and _resemble(texts[0], texts[-1]):
+        # Only K is ever a fraction of phrases; after any other symbol they are its legend.
+        may_fit = _SYMBOLIC.fullmatch(texts[0]) or re.search(r"\bK ?=", main)
+        if may_fit and len(terms) == 2 * holes and _resemble(texts[0], texts[-1]):
             # One term to a line comes fraction by fraction; otherwise all the tops come first.
             paired = len(texts) == len(terms)
             tops, bottoms = (terms[::2], terms[1::2]) if paired else (terms[:holes], terms[holes:])

@@ -1,0 +1,3 @@
+from extractor.cli import main
+
+main(prog_name="idem-extractor")

@@ -1,0 +1,1 @@
+"""The adjustment core: an event and a series in, the adjusted series out. It knows nothing of files or notices."""

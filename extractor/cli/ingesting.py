@@ -1,0 +1,101 @@
+"""ingest."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import click
+
+from extractor.archive.ingest import IngestSummary
+from extractor.archive.reparse import Change
+from extractor.archive.store import Archive
+from extractor.cli.options import archive_option, counted, opened, reading_options
+from extractor.inputs import walk
+from extractor.outputs.escaping import printable
+
+_REDRAW_SECONDS = 0.1
+
+
+@click.command("ingest", short_help="Add files to the archive.")
+@click.argument("paths", metavar="PATH...", nargs=-1)
+@archive_option
+@click.option("--jobs", "-j", type=click.IntRange(1, 256), metavar="N", help="Worker processes. Default: all cores.")
+@click.option("--reparse", is_flag=True, help="Read the stored notices again, and any PATH that gave no event before.")
+@reading_options
+def ingest_command(
+    paths: tuple[str, ...], archive: Path | None, jobs: int | None, reparse: bool, **reading: Any
+) -> None:
+    """Add files and folders to the archive, and merge their notices into events.
+
+    Files are known by their content, so running it again adds only what is new.
+    """
+    if not (paths or reparse) or "-" in paths:
+        raise click.UsageError("name the files or folders to add, or give --reparse")
+    needs_attention = False
+    with opened(archive, create=bool(paths)) as store:
+        if reparse:
+            needs_attention = _report_changes(store.reparse(jobs=jobs, **reading))
+        if paths:
+            with _progress(paths) as advance:
+                summary = store.ingest(paths, jobs=jobs, read_again=reparse, progress=advance, **reading)
+            needs_attention |= _report(summary, store)
+    sys.exit(int(needs_attention))
+
+
+@contextmanager
+def _progress(paths: tuple[str, ...]) -> Iterator[Callable[[], None]]:
+    if not sys.stderr.isatty():
+        yield lambda: None
+        return
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    # Drawn from this thread: workers are forked, and a second thread could hold a lock just then.
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    with Progress(*columns, console=Console(stderr=True), auto_refresh=False, transient=True) as bar:
+        task = bar.add_task("Reading", total=sum(1 for _ in walk(paths, in_order=False)))
+        drawn = 0.0
+
+        def advance() -> None:
+            nonlocal drawn
+            bar.advance(task)
+            if time.monotonic() - drawn > _REDRAW_SECONDS:
+                drawn = time.monotonic()
+                bar.refresh()
+
+        yield advance
+
+
+def _say(line: str) -> None:
+    click.echo(printable(line))
+
+
+def _report(summary: IngestSummary, store: Archive) -> bool:
+    counts = ", ".join(
+        f"{summary.added[s]:,} {s}" for s in ("ok", "review", "unreadable", "skipped") if summary.added[s]
+    )
+    _say(
+        f"{counted(summary.added.total(), 'new file')}{f' ({counts})' * bool(counts)}, {summary.known:,} already known"
+    )
+    _say(f"{counted(len(summary.changed_events), 'event')} new or changed in {store.path}")
+    for file in sorted(summary.attention):
+        _say(f"\n{file.status.upper()}  {file.name}\n  {file.code}: {file.message}")
+    if unlisted := summary.added["review"] + summary.added["unreadable"] - len(summary.attention):
+        _say(f"\n... and {unlisted:,} more: see `list --status review` and `list --unreadable`")
+    changed = set(summary.changed_events)
+    in_review = [event.id for event in store.events(status="review") if event.id in changed] if changed else []
+    if in_review:
+        _say("\nEvents to review, with `idem-extractor show ID`:\n  " + "\n  ".join(in_review))
+    return bool(summary.attention or in_review)
+
+
+def _report_changes(changes: list[Change]) -> bool:
+    _say(f"Read again: {counted(len({change.name for change in changes}), 'notice')} changed")
+    for previous, change in zip([None, *changes], changes, strict=False):
+        if previous is None or previous.name != change.name:
+            _say(f"\n{change.name}")
+        _say(f"  {change.path}: {change.before} -> {change.after}")
+    return any(change.path == "kept" or (change.path == "status" and change.after == "review") for change in changes)

@@ -1,0 +1,111 @@
+"""What several commands share: options, reading the files named, and messages."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+from extractor import limits
+from extractor.analysis import Analysis
+from extractor.inputs import display_name, walk
+from extractor.outputs.escaping import printable
+from extractor.pipeline import Options, analyse_all, read_file
+
+if TYPE_CHECKING:
+    from extractor.archive.store import Archive
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+FILE = click.Path(dir_okay=False, path_type=Path)
+DAY = click.DateTime(["%Y-%m-%d"])
+
+archive_option = click.option(
+    "--archive",
+    type=FILE,
+    help="The archive. Default: $IDEM_EXTRACTOR_ARCHIVE, else ~/.local/share/idem-extractor/archive.sqlite.",
+)
+
+
+def reading_options(command: Command) -> Command:
+    """Gives the command `password`, `grammars` and `pdf_engine`: the fields of Options."""
+    for option in (
+        click.option(
+            "--pdf-engine",
+            type=click.Choice(["pdfium", "pdfplumber"]),
+            default="pdfium",
+            help="Which engine reads PDFs first.",
+        ),
+        click.option(
+            "--grammar",
+            "grammars",
+            metavar="DIR",
+            multiple=True,
+            type=click.Path(exists=True, file_okay=False, path_type=Path),
+            help="A folder of your own rules.",
+        ),
+        click.option(
+            "--password",
+            envvar="IDEM_EXTRACTOR_PASSWORD",
+            show_envvar=True,
+            help="For encrypted PDFs and zip archives.",
+        ),
+    ):
+        command = option(command)
+    return command
+
+
+def date_options(command: Command) -> Command:
+    command = click.option("--to", "end", type=DAY, metavar="DATE", help="Last cum day on or before YYYY-MM-DD.")(
+        command
+    )
+    return click.option("--from", "start", type=DAY, metavar="DATE", help="Last cum day on or after YYYY-MM-DD.")(
+        command
+    )
+
+
+def analyses(paths: Iterable[str], options: Options) -> Iterator[tuple[Analysis, bytes]]:
+    found = False
+    for path in walk(paths):
+        found = True
+        content = sys.stdin.buffer.read(limits.MAX_FILE_BYTES + 1) if path == "-" else read_file(Path(path))
+        yield from analyse_all(content, display_name(path), options)
+    if not found:
+        tell("No files found.")
+
+
+def assignments(texts: Iterable[str], option: str) -> dict[str, str]:
+    """`NAME=VALUE` options as a map."""
+    values: dict[str, str] = {}
+    for text in texts:
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not equals or values.setdefault(name, value) != value:
+            raise click.UsageError(printable(f"{option} takes NAME=VALUE, once for each name, not {text}"))
+    return values
+
+
+@contextmanager
+def opened(path: Path | None, *, create: bool = False) -> Iterator["Archive"]:
+    from extractor.archive.schema import ArchiveError, DecisionError
+    from extractor.archive.store import Archive
+
+    try:
+        with Archive(path, create=create) as archive:
+            yield archive
+    except DecisionError as cause:
+        raise click.UsageError(printable(str(cause))) from None
+    except ArchiveError as cause:
+        raise click.ClickException(printable(str(cause))) from None
+
+
+def table_or(form: str | None, otherwise: str) -> str:
+    return form or ("table" if sys.stdout.isatty() else otherwise)
+
+
+def tell(message: str) -> None:
+    click.echo(printable(message), err=True)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"

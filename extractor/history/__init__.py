@@ -1,0 +1,1 @@
+"""Several notices of one event become one event, whatever order they came in."""
