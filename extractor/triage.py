@@ -18,7 +18,8 @@ _UNRELATED = warning("not_an_adjustment", "status", "nothing in it speaks of adj
 
 def set_aside_by_words(text: str) -> Finding | None:
     """The reason to skip a whole text that has no word for a derivative, however it is spaced."""
-    return None if _DERIVATIVES.search("".join(text.lower().split())) else _UNRELATED
+    lowered = text.lower()
+    return None if _DERIVATIVES.search(lowered) or _DERIVATIVES.search("".join(lowered.split())) else _UNRELATED
 
 
 def set_aside_by_cover(first_page: str) -> Finding | None:
@@ -55,8 +56,7 @@ def set_aside(facts: Facts, has_operative_text: bool) -> Finding | None:
     about_an_event = (
         (bool(facts["action"]) and ("adjusting" in signs or "action" in titled or has_terms))
         or ("adjusting" in signs and (on_a_share or has_terms))
-        or ("kind" in titled
-        and "adjusting" in signs)
+        or ("kind" in titled and "adjusting" in signs)
     )
     if (
         (about_derivatives or ("idem" in signs and has_terms and not signs & {"avviso", "clearing"}))

@@ -4,12 +4,18 @@ from collections.abc import Iterator
 
 from msgspec.structs import replace
 
-from extractor.checks import arithmetic, completeness, dates, identifiers, net, tables
+from extractor.checks import arithmetic, completeness, dates, endings, identifiers, net, tables
 from extractor.checks.case import Case, EventCase
 from extractor.extract.facts import Facts
 from extractor.record import Event, Finding, Notice
 
-_ON_THE_NOTICE = (*completeness.ON_THE_NOTICE, *dates.ON_THE_NOTICE, *identifiers.ON_THE_NOTICE, *net.ON_THE_NOTICE)
+_ON_THE_NOTICE = (
+    *completeness.ON_THE_NOTICE,
+    *endings.ON_THE_NOTICE,
+    *dates.ON_THE_NOTICE,
+    *identifiers.ON_THE_NOTICE,
+    *net.ON_THE_NOTICE,
+)
 _ON_AN_EVENT = (
     *completeness.ON_AN_EVENT,
     *identifiers.ON_AN_EVENT,

@@ -156,6 +156,8 @@ def lots_are_over_k(case: EventCase) -> Iterator[Finding]:
     for before, after in dict.fromkeys((lot.before, lot.after) for lot in event.lots or [event.lot]):
         if k and before and after is not None and lot_over_k(before, k) != after:
             yield error("lot_arithmetic", "lot.after", f"{before} over K {k} is {lot_over_k(before, k)}, not {after}")
+        elif after and not k and event.method == "ratio" and case.whole.notice.kind == "adjustment":
+            yield error("lot_arithmetic", "lot.after", f"the adjusted lot is given as {after}, though K is not known")
         elif 0 in (before, after):
             yield error("lot_arithmetic", "lot.after", "a lot is zero")
     for fact in case.facts["lot.steps"]:

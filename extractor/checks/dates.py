@@ -57,9 +57,17 @@ def ex_date_follows_close(case: EventCase) -> Iterator[Finding]:
     expected = next_trading_day(event.effective_date)
     if event.ex_date != expected:
         yield error("date_order", "ex_date", f"trading resumes on {expected}, but the notice says {event.ex_date}")
+    # A date under a loose wording may be another matter's, unless it is the only witness or the other half lacks it.
+    witnesses = {
+        fact.statement
+        for f in ("effective_date", "ex_date", "suspension")
+        for fact in case.facts[f]
+        if fact.language == "it"
+    }
     for fact in case.facts["event_date"]:
         if fact.value not in (event.effective_date, event.ex_date):
-            report = warning if fact.weak or event.method == "close_out" else error
+            is_echoed = all(any(figure.value == fact.value for figure in half.figures) for half in case.whole.halves)
+            report = warning if is_echoed and (len(witnesses) > 1 or event.method == "close_out") else error
             message = f'"{fact.excerpt}" is neither the last cum day, {event.effective_date}, nor the ex date'
             yield report("date_order", "effective_date", message)
 

@@ -57,6 +57,15 @@ def no_stranger_is_named(case: EventCase) -> Iterator[Finding]:
                 yield error("title_mismatch" if fact.in_title else "conflicting_mentions", "underlying.name", message)
 
 
+def suffixes_are_usual(case: EventCase) -> Iterator[Finding]:
+    if strange := set(case.event.isin_change.suffixes) - set("XYZ"):
+        yield error(
+            "suffix_unusual",
+            "isin_change.suffixes",
+            f"adjusted series take X, Y or Z, not {', '.join(sorted(strange))}",
+        )
+
+
 def _names(event: Event) -> Iterator[str]:
     for share in (event.underlying, event.new_underlying, *event.basket):
         if share and share.name:
@@ -64,4 +73,4 @@ def _names(event: Event) -> Iterator[str]:
 
 
 ON_THE_NOTICE = (isins_have_their_check_digit,)
-ON_AN_EVENT = (no_stranger_is_named,)
+ON_AN_EVENT = (no_stranger_is_named, suffixes_are_usual)

@@ -8,6 +8,7 @@ from extractor.extract.facts import Fact, shown
 from extractor.extract.reading import PassageReading
 from extractor.record import Finding, error, warning
 
+_LISTS = ("suspension", "suspension.end", "basket", "expiries", "expiries.first", "expiries.last")
 _WIDE_ROW = 4
 _MOST_NAMED = 6
 
@@ -58,9 +59,10 @@ def figures_are_read(case: Case) -> Iterator[Finding]:
                 "table_unread", "notice", f'cannot read the table row "{" | ".join(row.sentence.text.split(chr(9)))}"'
             )
         strange = [figure for figure in unread if figure.value not in understood and figure.statement not in rows]
-        # In a correction, what was not read may be the very thing corrected.
-        report = error if case.notice.kind == "correction" else warning
+        # What was not read may be the very thing that a correction corrects, or one more item of a list.
+        listing = {fact.statement for field in _LISTS for fact in reading.facts[field]}
         for figure in list({figure.value: figure for figure in reversed(strange)}.values())[::-1][:_MOST_NAMED]:
+            report = error if case.notice.kind == "correction" or figure.statement in listing else warning
             yield report(
                 "unread_figure", "notice", f'no rule read {shown(figure.value or figure.quote)} in "{figure.excerpt}"'
             )

@@ -12,6 +12,7 @@ from extractor.grammar.numbers import FIGURE, UNSPACED_FIGURE
 K = Meaning("k")
 _SIGNS = {"×": "*", "·": "*", "x": "*", ":": "/", "[": "(", "]": ")"}
 _SIGN = re.compile(r"[-+×*·/()\[\]=]|x(?![a-z_])|(?<=[ 0-9]):(?= ?[0-9k])")
+_COLON_BEFORE_A_VALUE = re.compile(r"(?<=[a-z)]):(?= [0-9]+[.,][0-9]+)")
 _SYMBOL = re.compile(SYMBOL)
 _MONEY = r"(?:€|euro?\b)"
 _SPACED = re.compile(rf"(?:{_MONEY} ?|n\. ?)?({FIGURE})( ?%| ?{_MONEY})?")
@@ -113,6 +114,8 @@ class ChainReader:
 
     def _item(self, at: int, defines_k: bool, chain: Chain) -> tuple[Item | None, int]:
         text = self._text
+        if defines_k and _COLON_BEFORE_A_VALUE.match(text, at):
+            return "=", at + 1
         if sign := _SIGN.match(text, at):
             return _SIGNS.get(sign[0], sign[0]), sign.end()
         if figure := (_UNSPACED if defines_k else _SPACED).match(text, at):
@@ -126,6 +129,12 @@ class ChainReader:
             is_word = self._passage.text[at : symbol.end()].islower() and len(symbol[0]) < 3
             if not is_word and (meaning := self._legend.meaning(symbol[0], at)):
                 return meaning, symbol.end()
+            if (
+                re.fullmatch(r"[A-Z](?:_\w+|[0-9'])?", self._passage.text[at : symbol.end()])
+                and not defines_k
+                and re.match(r" ?[×*·/x]", text[symbol.end() : symbol.end() + 2])
+            ):
+                return Meaning("unknown"), symbol.end()
         return self._phrase(at)
 
     def _phrase(self, at: int) -> tuple[Item | None, int]:

@@ -1,10 +1,10 @@
 """Facts from a passage's formulas and their legends: K, the price rule, the lot rule, and the figures in them."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from extractor.extract.chains import Chain, ChainReader, Figure, Item, K
 from extractor.extract.facts import Fact
@@ -18,11 +18,14 @@ _SYMBOL_AT_END = re.compile(rf"(?<![\w'])({SYMBOL}) ?$")
 _K_AT_END = re.compile(
     r"(?<![\w/×*])(?<![/×*] )(?<! x )\(?k\)?(?:_\w+)? ?$|\b(?:coefficiente?|fattore)(?: di rettifica)? ?$"
 )
+# "500/K = 567": the formula stands before its first equals sign.
 _HEADLESS = re.compile(rf"(?<![\w.,])(?:{numbers.FIGURE}|lot(?:to)?) ?(?:/|(?<= ): |:(?! )|[×*x] ?\(?1 ?/) ?k\)? ?$")
 _FIGURE = re.compile(rf"(?<![\w.,])({numbers.FIGURE})(?![\w%°]| %| (?:giorn|sedut|cifr|decimal|day|session|trading))")
-_CLAUSE_START = re.compile(r".*(?:[\t;,:]|\. )|\s*", re.DOTALL)
+_CLAUSE_START = re.compile(r".*(?:[\t;,:]|\. )\s*", re.DOTALL)
+_MEANT_AS_A_FORMULA = re.compile(r" ?(?:$|\n|=|\[picture|[a-z]{1,3}(?:_\w+)? ?[-/×*+])")
 _LONGEST_HEAD = 70
 _PRICES = ("strike", "futures_price", "price")
+_LOTS = ("lot", "shares")
 
 
 class Steps(NamedTuple):
@@ -44,48 +47,46 @@ class EquationReader:
         self._chains = ChainReader(passage, self._legend)
 
     def read(self) -> Iterator[Fact]:
-        text = self._passage.folded
         in_legend = {offset for entry in self._legend.entries for offset in range(*entry.span)}
         position = 0
-        for equals in re.finditer("=", text):
+        for equals in re.finditer("=", self._passage.folded):
             at = equals.start()
-            statement = self._passage.statement_at(at)
             if at < position or at in in_legend or at in self._claimed:
                 continue
-            start = max(position, statement.start, at - _LONGEST_HEAD)
+            start = max(position, self._passage.statement_at(at).start, at - _LONGEST_HEAD)
             facts = list(self._equation(Span(start, at)))
             position = max([at, *(fact.span.end for fact in facts)])
             yield from facts
         for entry in self._legend.entries:
-            yield from self._legend_value(entry)
+            yield from self._legend_values(entry)
 
     def _equation(self, before: Span) -> Iterator[Fact]:
+        """`before` ends at an equals sign."""
         text = self._passage.folded
-        headless = _HEADLESS.search(text, *before)
-        k_head = None if headless else _K_AT_END.search(text, *before)
-        start = (headless or k_head or _CLAUSE_START.match(text, *before)).span()[not (headless or k_head)]  # type: ignore[union-attr]
-        head = K if k_head else Meaning("lot", "after") if headless else self._head(Span(start, before.end))
+        head: Meaning | None
+        if headless := _HEADLESS.search(text, *before):
+            start, head = headless.start(), Meaning("lot", "after")
+        elif k_head := _K_AT_END.search(text, *before):
+            start, head = k_head.start(), K
+        else:
+            clause = _CLAUSE_START.match(text, *before)
+            start = clause.end() if clause else before.start
+            head = self._head(Span(start, before.end))
         chain = self._chains.read(start if headless else before.end + 1, defines_k=head == K)
         origin = Fact("", None, "formula", self._passage, Span(start, max(chain.end, before.end + 1)), before.end)
-        if head == K:
-            yield from self._coefficient(chain, origin)
-        elif chain.uses(K) or (
-            head
-            and head.quantity in ("lot", "shares", *_PRICES)
-            and head.side == "after"
-            and not self._is_ex_price(head, chain)
-        ):
-            yield from self._adjustment(head, chain, origin)
-        elif head and chain.steps[0] and len(chain.steps) + len(chain.steps[0]) > 2:
-            yield from self._definition(head, chain, origin)
-
-    @staticmethod
-    def _is_ex_price(head: Meaning, chain: Chain) -> bool:
-        return (
-            head.quantity == "price"
-            or (len(chain.steps) == 1 and len(chain.steps[0]) < 2 and not chain.broken)
-            or not chain.steps[0]
-        )
+        is_compound = len(chain.steps) > 1 or len(chain.steps[0]) > 1
+        try:
+            if head == K:
+                yield from self._coefficient(chain, origin)
+            elif chain.uses(K) or (is_compound and head and head.side == "after" and _is_adjusted(head)):
+                yield from self._adjustment(head, chain, origin)
+            elif is_compound and head and _name_in_k(head):
+                yield from self._definition(head, chain, origin)
+        except FormulaError as fault:
+            yield origin.recast("formula.unreadable", str(fault))
+        else:
+            if head == K or chain.uses(K):
+                yield from (origin.recast("formula.repaired", repair) for repair in dict.fromkeys(chain.repairs))
 
     def _head(self, span: Span) -> Meaning | None:
         text = self._passage.folded
@@ -94,79 +95,80 @@ class EquationReader:
         return known or meaning_of_phrase(text[span.start : span.end], self._passage.grammar)
 
     def _coefficient(self, chain: Chain, origin: Fact) -> Iterator[Fact]:
-        if not chain.steps[0] and not re.match(
-            r" ?(?:$|\n|=|\[picture|[a-z]{1,3}(?:_\w+)? ?[-/×*+])", self._passage.folded[origin.at + 1 :][:20]
-        ):
-            return  # "K = the adjustment coefficient" is a line of a legend
-        steps = self._expressions(chain, _name_in_k, numbers.read_factor)
-        if isinstance(steps, str):
-            yield origin.recast("formula.unreadable", steps)
-            return
-        yield origin.recast("k.steps", Steps(steps))
-        yield from (origin.recast("formula.repaired", repair) for repair in dict.fromkeys(chain.repairs))
+        # "K = the adjustment coefficient" is a line of a legend.
+        if chain.steps[0] or _MEANT_AS_A_FORMULA.match(self._passage.folded, origin.at + 1):
+            yield origin.recast("k.steps", Steps(self._expressions(chain, _name_in_k, numbers.read_factor)))
 
     def _definition(self, head: Meaning, chain: Chain, origin: Fact) -> Iterator[Fact]:
-        """A formula for one of K's inputs, such as the price ex rights."""
-        name, steps = _name_in_k(head), self._expressions(chain, _name_in_k, numbers.read_decimal)
-        if name in TERMS and not isinstance(steps, str):
-            yield origin.recast(f"definition.{name}", Steps(steps))
-            if isinstance(steps[-1], Decimal):
-                yield origin.recast(f"terms.{name}", steps[-1])
+        """A formula for one of K's inputs, such as the price ex rights. K does not depend on our reading it."""
+        try:
+            steps = self._expressions(chain, _name_in_k, numbers.read_decimal)
+        except FormulaError:
+            return
+        yield origin.recast(f"definition.{_name_in_k(head)}", Steps(steps))
+        if isinstance(steps[-1], Decimal):
+            yield origin.recast(f"terms.{_name_in_k(head)}", steps[-1])
 
     def _adjustment(self, head: Meaning | None, chain: Chain, origin: Fact) -> Iterator[Fact]:
         """`E_ex = E_cum × K` or `A_ex = 100 × 1/K = 10`."""
         operand = next((item for item in chain.steps[0] if isinstance(item, Meaning) and item != K), None)
-        subject = head or operand or Meaning("lot")
-        is_lot = subject.quantity not in _PRICES
-        steps = self._expressions(chain, _name_in_rule, _read_lot_figure if is_lot else numbers.read_decimal)
-        if isinstance(steps, str):
-            yield origin.recast("formula.unreadable", steps)
+        quantity = self._adjusted_quantity(head, operand, origin)
+        if quantity is None:  # such as the dividends under a dividend future
             return
-        yield from (origin.recast("formula.repaired", repair) for repair in dict.fromkeys(chain.repairs))
-        if (
-            (operand
-            and (operand.side == "after" or (operand.quantity in _PRICES) == is_lot))
-            or (head and head.side == "before")
-        ):
-            rule = f"{'another quantity' if operand and operand.side != 'after' and subject.side != 'before' else 'old and new swapped'}: {show(steps[0])}"
-        else:
-            rule = _rule_of(steps[0])
+        is_lot = quantity in _LOTS
+        steps = self._expressions(chain, _name_in_rule, _read_lot_figure if is_lot else numbers.read_decimal)
+        rule = _rule_of(steps[0])
+        if (operand and operand.side == "after") or (head and head.side == "before"):
+            rule = "turned round, the old figure from the new"
+        elif operand and operand.quantity in (_PRICES if is_lot else _LOTS):
+            rule = "made from another quantity"
         if not is_lot:
             yield origin.recast("price_rule", rule)
-            yield origin.recast("caption", subject.quantity)
+            yield origin.recast("caption", quantity)
             return
-        first = next((leaf for leaf in leaves(steps[0]) if leaf != "k" and leaf != 1), None)
         if chain.uses(K):
             yield origin.recast("lot_rule", rule)
         yield origin.recast("lot.steps", Steps(steps))
-        figures = [first, *(next(leaves(step)) for step in steps[1:] if not isinstance(step, Decimal))]
-        yield from (
-            origin.recast("lot.before", int(old)) for old in figures if isinstance(old, Decimal) and old == int(old)
-        )
+        for old in (_old_figure(step) for step in steps if not isinstance(step, Decimal)):
+            if isinstance(old, Decimal) and old == int(old):
+                yield origin.recast("lot.before", int(old))
         if isinstance(steps[-1], Decimal) and steps[-1] == int(steps[-1]):
             yield origin.recast("lot.after", int(steps[-1]))
 
-    def _expressions(self, chain: Chain, name_of: Any, read: Any) -> tuple[Expression, ...] | str:
-        """The steps as expressions, or what is wrong with them."""
+    def _adjusted_quantity(self, head: Meaning | None, operand: Meaning | None, origin: Fact) -> str | None:
+        """By the formula's own terms, else by the label above it; a bare figure over K is a lot."""
+        text, grammar = self._passage.folded, self._passage.grammar
+        labelled = (meaning_of_phrase(text[start:end], grammar) for start, end in origin.statement.context)
+        for meaning in (head, operand, *labelled):
+            if meaning and meaning.quantity in (*_PRICES, *_LOTS):
+                return meaning.quantity
+            if meaning and meaning.quantity == "dividend" and meaning in (head, operand):
+                return None
+        if operand is not None:
+            raise FormulaError("nothing says whether it adjusts the price or the lot")
+        return "lot"
+
+    def _expressions(
+        self, chain: Chain, name_of: Callable[[Meaning], str | None], read: Callable[[str], Decimal | None]
+    ) -> tuple[Expression, ...]:
+        def token(item: Item) -> Token:
+            if isinstance(item, str):
+                return item
+            if isinstance(item, Meaning):
+                if name := name_of(item):
+                    return name
+                raise FormulaError("nothing says what one of its symbols stands for")
+            if (value := read(item.text)) is None:
+                raise FormulaError(f"{item.text} is no number")
+            return value / 100 if item.percent else value
+
         if chain.broken:
-            return "a term is missing or not understood"
-        try:
-            return tuple(from_tokens([self._token(item, name_of, read) for item in step]) for step in chain.steps)
-        except FormulaError as fault:
-            return str(fault)
+            raise FormulaError("a term is missing or not understood")
+        steps = tuple(from_tokens(map(token, step)) for step in chain.steps)
+        self._claimed.update(item.start for step in chain.steps for item in step if isinstance(item, Figure))
+        return steps
 
-    def _token(self, item: Item, name_of: Any, read: Any) -> Token:
-        if isinstance(item, str):
-            return item
-        value: Token | None = read(item.text) if isinstance(item, Figure) else name_of(item)
-        if value is None:
-            raise FormulaError(f"{item[0].replace('_', ' ')} cannot be read there")
-        if isinstance(item, Figure):
-            self._claimed.add(item.start)
-            return Decimal(value) / 100 if item.percent else value
-        return value
-
-    def _legend_value(self, entry: Entry) -> Iterator[Fact]:
+    def _legend_values(self, entry: Entry) -> Iterator[Fact]:
         """`D = dividendo straordinario, pari a 0,50 euro` or `A = 1000`."""
         figures = list(_FIGURE.finditer(self._passage.folded, *entry.description))
         meaning = entry.meaning
@@ -181,6 +183,11 @@ class EquationReader:
                 self._claimed.add(figure.start())
                 field = f"lot.{meaning.side or 'before'}" if is_lot else f"terms.{name}"
                 yield Fact(field, value, "legend", self._passage, entry.span, figure.start())
+
+
+def _is_adjusted(head: Meaning) -> bool:
+    """Whether it is a figure of the contract. A bare price ex is the share's, and an input of K."""
+    return head.quantity in ("strike", "futures_price", *_LOTS)
 
 
 def _name_in_k(meaning: Meaning) -> str | None:
@@ -201,13 +208,18 @@ def _read_lot_figure(text: str) -> Decimal | None:
     return Decimal(whole) if whole is not None else numbers.read_decimal(text)
 
 
+def _old_figure(step: Expression) -> Token | None:
+    return next((leaf for leaf in leaves(step) if leaf not in ("k", 1)), None)
+
+
 def _rule_of(step: Expression) -> str:
     """What a formula does to the old figure, found by trying it: the same for `lot/K` and `lot × 1/K`."""
-    base = next((leaf for leaf in leaves(step) if leaf != "k" and leaf != 1), Decimal(1))
-    old = Fraction(base) if isinstance(base, Decimal) else Fraction(1009)
-    results = [value_of(step, {"old": old, "k": k}) for k in (Fraction(7), Fraction(3, 11))]
-    if results == [old * 7, old * Fraction(3, 11)]:
+    figure = _old_figure(step) or Decimal(1)
+    old = Fraction(figure) if isinstance(figure, Decimal) else Fraction(1009)
+    trials = (Fraction(7), Fraction(3, 11))
+    results = [value_of(step, {"old": old, "k": k}) for k in trials]
+    if results == [old * k for k in trials]:
         return "times K"
-    if results == [old / 7, old / Fraction(3, 11)]:
+    if results == [old / k for k in trials]:
         return "over K"
     return "unchanged" if results == [old, old] else show(step)

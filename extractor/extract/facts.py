@@ -1,41 +1,32 @@
 """A fact: one mention of a value, with the rule that read it and the words that it was read from."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
-from extractor.extract.passage import Passage, Span, Statement
+from extractor.extract.passage import Passage, Span
 from extractor.formula.expression import Operation, show
-from extractor.record import BasketPart, ClassChange, Evidence, Language, Margin, Reference, Share
+from extractor.record import BasketPart, ClassChange, Evidence, Margin, Reference, Share
 
 _LONGEST_QUOTE = 240
 
 
-@dataclass(frozen=True, eq=False, slots=True)
 class Fact:
     """`span` is all that the rule matched, and `at` where the value stands. A weak fact only ever fills a gap."""
 
-    field: str
-    value: Any
-    rule: str
-    passage: Passage
-    span: Span
-    at: int
-    weak: bool = False
+    __slots__ = ("at", "field", "in_title", "language", "passage", "rule", "span", "statement", "value", "weak")
 
-    @property
-    def language(self) -> Language | None:
-        """None on the cover."""
-        return self.passage.language
-
-    @property
-    def statement(self) -> Statement:
-        return self.passage.statement_at(self.at)
-
-    @property
-    def in_title(self) -> bool:
-        return self.statement.role in ("title", "margin")
+    def __init__(self, field: str, value: Any, rule: str, passage: Passage, span: Span, at: int, weak: bool = False):
+        self.field = field
+        self.value = value
+        self.rule = rule
+        self.passage = passage
+        self.span = span
+        self.at = at
+        self.weak = weak
+        self.language = passage.language  # None on the cover
+        self.statement = passage.statement_at(at)
+        self.in_title = self.statement.role in ("title", "margin")
 
     @property
     def quote(self) -> str:
@@ -62,7 +53,10 @@ class Fact:
 
     def recast(self, field: str, value: Any) -> "Fact":
         """The same words, as evidence for something that follows from them."""
-        return replace(self, field=field, value=value)
+        return Fact(field, value, self.rule, self.passage, self.span, self.at, self.weak)
+
+    def weighed(self, *, weak: bool) -> "Fact":
+        return Fact(self.field, self.value, self.rule, self.passage, self.span, self.at, weak)
 
 
 class Facts:

@@ -1,23 +1,31 @@
 """What a formula's symbols and phrases stand for: by the notice's legend, else by custom."""
 
 import re
+from functools import cache
 from typing import NamedTuple
 
 from extractor.extract.passage import Passage, Span
 from extractor.grammar.rules import Grammar
 
-SYMBOL = r"[a-z][a-z0-9]{0,9}(?:_[a-z0-9_]{1,24}| (?:ex|cum)\b(?![ -]?[a-z]{3})| ?\((?:ex|cum)\))?(?![\w'])"
+SYMBOL = (
+    r"[a-z][a-z0-9]{0,9}(?:_[a-z0-9_]{1,24}| (?:ex|cum)\b(?![ -]?[a-z]{3})| ?\((?:ex|cum)\)|(?<![a-z]{2})'(?![a-z]))?"
+    r"(?![\w'])"
+)
+# A symbol as it is printed, which tells it from a short word.
+_AS_PRINTED = re.compile(r"[A-Z]{1,3}[0-9']?|[A-Za-z]{1,4}_\w+|[A-Z][a-z]{1,7}|[A-Z](?i: ?\(?(?:ex|cum)\)?)")
+_IS = r"(?:e|is|being|indica|rappresenta|denotes|represents|stands for|means|pari a|equal to|equals)"
 _ENTRY = re.compile(
     rf"(?<![\w'/×*+])(?<![×*/+=] )(?P<symbol>{SYMBOL})"
-    r"(?: ?= ?|: | - (?=[a-z]{4,} [a-z])|,? (?:e|is|being|indica|rappresenta|denotes|represents|stands for|means|pari a|equal to|equals) (?=[a-z0-9])| (?=l'|il |the ))"
+    rf"(?: ?= ?|: | - (?=[a-z]{{4,}} [a-z])|,? {_IS} (?=[a-z0-9])| (?=l'|il |the |azioni|numero|prezzo|dividendo|shares))"
 )
-_SYMBOL_AS_PRINTED = re.compile(
-    r"[A-Z]{1,3}[0-9]?|[A-Za-z]{1,4}_\w+|[A-Z][a-z]?(?i: ?\(?(?:ex|cum)\)?|ord|str\w*|ext\w*|spec\w*|sott\w*|sub\w*|old|new)?"
-)
+_MAY_OPEN_A_SYMBOL = re.compile(r"[A-Z](?<![\w'].)(?![A-Z]{3}|[a-z]{8})|\b[a-z]{1,4}_")
 _FORMULA_AHEAD = re.compile(
     r"(?:[^\n;,:=]|,[0-9]){0,60}?(?:[×*/+]| x [k1(]| - [a-z]{1,2}(?:_\w+)?(?![\w' ]{3}))|[^\n;,:=]{0,30} k\b(?! =)"
 )
+_BESIDE_A_SIGN = re.compile(rf"(?<![\w'])({SYMBOL})(?= ?[=×*/+]| - )|(?<=[=×*/+]) ?\(?({SYMBOL})|(?<= - )({SYMBOL})\)")
 _PLAIN_WORDS = {"il", "la", "le", "lo", "i", "in", "on", "at", "se", "si", "it", "as", "di", "no", "x", "y", "z", "k"}
+_NOT_PART_OF_A_KEY = str.maketrans("", "", " _()")
+_SUFFIX = re.compile(r"([a-z])(?:(?P<after>ex|post|new|nuov[ao]|dopo|adj|rett|')|cum|ante|pre|old|vecchi[ao]|prima)")
 
 
 class Meaning(NamedTuple):
@@ -36,25 +44,6 @@ class Entry(NamedTuple):
     description: Span
 
 
-def symbol_key(symbol: str) -> str:
-    return re.sub(r"[ _()]", "", symbol)
-
-
-def meaning_of_phrase(phrase: str, grammar: Grammar) -> Meaning | None:
-    phrase = phrase.replace("_", " ")
-    quantity = grammar.look_up("quantity", phrase)
-    return Meaning(quantity, grammar.look_up("side", phrase)) if quantity else None
-
-
-def customary_meaning(key: str, grammar: Grammar) -> Meaning | None:
-    """The grammar lists symbols as `key=quantity` or `key=quantity/side`."""
-    for custom in grammar.lists["symbols"]:
-        symbol, _, meaning = custom.partition("=")
-        if symbol == key:
-            return Meaning(*meaning.split("/"))
-    return None
-
-
 class Legend:
     """A passage's legend entries. A symbol may be defined twice, for options and for futures."""
 
@@ -68,45 +57,87 @@ class Legend:
 
     def meaning(self, symbol: str, offset: int) -> Meaning | None:
         """By the first entry after `offset`, as a legend follows its formula; else the last before; else custom."""
-        key = symbol_key(symbol)
+        key = _key(symbol)
         if entries := self._by_key.get(key):
             return next((entry for entry in entries if entry.span.start >= offset), entries[-1]).meaning
-        return customary_meaning(key, self._grammar)
+        return _customary(key, self._grammar)
+
+
+def meaning_of_phrase(phrase: str, grammar: Grammar) -> Meaning | None:
+    phrase = phrase.replace("_", " ")
+    quantity = grammar.look_up("quantity", phrase)
+    return Meaning(quantity, grammar.look_up("side", phrase)) if quantity else None
+
+
+def _key(symbol: str) -> str:
+    return symbol.translate(_NOT_PART_OF_A_KEY)
+
+
+@cache
+def _customs(grammar: Grammar) -> dict[str, Meaning]:
+    """The grammar lists symbols as `key=quantity` or `key=quantity/side`."""
+    pairs = (custom.partition("=") for custom in grammar.lists["symbols"])
+    return {key: Meaning(*meaning.split("/")) for key, _, meaning in pairs}
+
+
+def _customary(key: str, grammar: Grammar) -> Meaning | None:
+    """A letter with a suffix, such as `N_post` or `E'`, is the letter's quantity on the suffix's side."""
+    customs = _customs(grammar)
+    if key not in customs and (suffixed := _SUFFIX.fullmatch(key)):
+        letter = customs.get(suffixed[1], Meaning("unknown"))
+        return Meaning(letter.quantity, "after" if suffixed["after"] else "before")
+    return customs.get(key)
 
 
 def _entries(passage: Passage) -> list[Entry]:
     folded = passage.folded
-    used = set(map(symbol_key, re.findall(rf"(?<![\w'])({SYMBOL})(?= ?[-=×*/+)])|$^", folded)))
-    used |= set(map(symbol_key, re.findall(rf"[-=×*/+(] ?({SYMBOL})", folded)))
-    heads = [
-        head
-        for head in _ENTRY.finditer(folded)
-        if _SYMBOL_AS_PRINTED.fullmatch(passage.text, *head.span("symbol"))
-        and head["symbol"] not in _PLAIN_WORDS
-        and ("=" in head[0] or (symbol_key(head["symbol"]) in used and head["symbol"] not in ("a", "e", "o")))
-    ]
+    used = {
+        _key(symbol)
+        for statement in passage.statements
+        if "=" in statement.sentence.text
+        for found in _BESIDE_A_SIGN.findall(folded, statement.start, statement.end)
+        for symbol in found
+    }
+    heads: list[re.Match[str]] = []
+    for capital in _MAY_OPEN_A_SYMBOL.finditer(passage.text):
+        head = _ENTRY.match(folded, capital.start())
+        if (
+            head
+            and _key(head["symbol"]) in used
+            and _is_symbol(head, passage)
+            and not (heads and heads[-1].end() > head.start())
+        ):
+            heads.append(head)
     entries = []
     for head, following in zip(heads, [*heads[1:], None], strict=False):
         end = min(passage.statement_at(head.start()).end, following.start() if following else len(folded))
         description = re.split(r"; |\t|\bk ?=", folded[head.end() : end], maxsplit=1)[0]
         if "=" in head[0] and _FORMULA_AHEAD.match(description):
             continue
-        key = symbol_key(head["symbol"])
+        key = _key(head["symbol"])
         if meaning := _meaning(key, description, passage.grammar):
             end = head.end() + len(description)
             entries.append(Entry(key, meaning, Span(head.start(), end), Span(head.end(), end)))
     return entries
 
 
+def _is_symbol(head: re.Match[str], passage: Passage) -> bool:
+    symbol = head["symbol"]
+    if symbol in _PLAIN_WORDS or not _AS_PRINTED.fullmatch(passage.text, *head.span("symbol")):
+        return False
+    if len(symbol) > 2 and passage.text[head.start() + 1 : head.end("symbol")].islower() and symbol.isalpha():
+        # "Pcum" is a symbol; "Lotto" or "Old" is a word.
+        is_defined = "=" in head[0] and not meaning_of_phrase(symbol, passage.grammar)
+        return is_defined or _customary(symbol, passage.grammar) is not None
+    return symbol not in ("a", "e", "o") or head[0][1:] != " "
+
+
 def _meaning(key: str, description: str, grammar: Grammar) -> Meaning | None:
-    custom = customary_meaning(key, grammar)
+    custom = _customary(key, grammar)
     # The first clause says what the symbol is; what follows may speak of other things.
     clause = re.split(r", |\. ", description, maxsplit=1)[0]
     stated = meaning_of_phrase(clause, grammar) or meaning_of_phrase(description, grammar)
     if stated is None:
         is_value = re.match(r"(?:€|euro?|n\.)? ?[0-9]", description)
         return custom if is_value else None
-    if stated.side is None:
-        suffix = "after" if key.endswith("ex") else "before" if key.endswith("cum") else None
-        return stated._replace(side=suffix or (custom and custom.side))
-    return stated
+    return stated._replace(side=custom.side) if stated.side is None and custom else stated

@@ -19,16 +19,28 @@ from extractor.split.sentences import BULLET, NUMBERED, Place, Sentence
 
 Role = Literal["title", "text", "heading", "footnote", "table", "margin"]
 
-_CODES = re.compile(
-    r"(?<![\w.@-])(?:(?P<address>(?:https?://|www\.)\S*[\w/]|[\w.-]{1,64}@[\w.-]*\w)"
-    r"|(?P<isin>[a-z]{2}(?=[a-z]{0,4}[0-9])[0-9a-z]{7,10}[0-9])(?!\w)"
-    r"|(?P<article>(?:i\.?a\.? ?|b\. ?)[0-9]{1,2}(?:\.[0-9]{1,2}){1,4}))"
-)
-_ARTICLE_BY_NUMBER = re.compile(
-    r"\b(?:artt?\.|articol[oi]|articles?|section) ?(?P<article>[0-9]{1,2}(?:\.[0-9]{1,2})+)"
+# Each kind of code, after a pattern that is quick to search for and that any text holding one must match.
+_CODES = (
+    (
+        fields.ADDRESS,
+        re.compile(r"@|://|www\."),
+        re.compile(r"(?<![\w.@-])((?:https?://|www\.)\S*[\w/]|[\w.-]{1,64}@[\w.-]*\w)"),
+    ),
+    (
+        fields.ISIN,
+        re.compile(r"[0-9][0-9a-z]{5}"),
+        re.compile(r"(?<![\w.@-])([a-z]{2}(?=[a-z]{0,4}[0-9])[0-9a-z]{7,10}[0-9])(?!\w)"),
+    ),
+    (
+        fields.ARTICLE,
+        re.compile(r"\.[0-9]"),
+        re.compile(
+            r"(?<![\w.@-])((?:i\.?a\.? ?|b\. ?)[0-9]{1,2}(?:\.[0-9]{1,2}){1,4})"
+            r"|\b(?:artt?\.|articol[oi]|articles?|section) ?([0-9]{1,2}(?:\.[0-9]{1,2})+)"
+        ),
+    ),
 )
 _COMPANY = re.compile(r"(?m)^societa(?: oggetto(?: dell'avviso)?)? ?[:\t] ?([^\n\t:(]{3,80}?)(?: dell'avviso| \(.*)?$")
-_MASKS = {"address": fields.ADDRESS, "isin": fields.ISIN, "article": fields.ARTICLE}
 
 
 class Span(NamedTuple):
@@ -60,13 +72,9 @@ class Passage:
         self.statements = list(_statements(sentences, titles, labels_of(grammar)))
         self._starts = [statement.start for statement in self.statements]
         folded = fold(self.text)
-        self.codes: dict[int, Span] = {}
-        masks = []
-        for code in [*_CODES.finditer(folded), *_ARTICLE_BY_NUMBER.finditer(folded)]:
-            kind = code.lastgroup or ""
-            self.codes[code.start(kind)] = Span(*code.span(kind))
-            masks.append((*code.span(kind), _MASKS[kind]))
-        folded = _masked(folded, sorted(masks))
+        masks = sorted(self._codes(folded))
+        self.codes = {start: Span(start, end) for start, end, _ in masks}
+        folded = _masked(folded, masks)
         self.dates: dict[int, DateMention] = {mention.start: mention for mention in find_dates(folded)}
         self.folded = _masked(
             folded, [(m.start, m.end, fields.DATE if m.day is not None else fields.MONTH) for m in self.dates.values()]
@@ -79,7 +87,12 @@ class Passage:
         self.anchor: date | None = (earlier and earlier.anchor) or next(
             filter(None, (mention.resolve(None) for mention in self.dates.values())), None
         )
-        self.voided: list[Span] = []
+
+    def _codes(self, folded: str) -> Iterator[tuple[int, int, str]]:
+        for mask, hint, pattern in _CODES:
+            for statement in {self.statement_at(found.start()) for found in hint.finditer(folded)}:
+                for code in pattern.finditer(folded, statement.start, statement.end):
+                    yield *code.span(code.lastindex or 0), mask
 
     @cached_property
     def named(self) -> str:
@@ -89,11 +102,17 @@ class Passage:
 
     def void(self, spans: list[Span]) -> None:
         """Blanks out words that no rule may read."""
-        self.voided += spans
-        characters = list(self.folded)
-        for start, end in spans:
-            characters[start:end] = " " * (end - start)
-        self.folded = "".join(characters)
+        self.folded = _masked(self.folded, sorted((start, end, " ") for start, end in spans), " ")
+
+    def lines_with_name_marks(self) -> list[str]:
+        """Each statement of `folded`, followed by the mask of a name if it has one."""
+        lines = self.folded.split("\n")
+        for number in {self.number_at(start) for start in self.names}:
+            lines[number] += fields.NAME
+        return lines
+
+    def number_at(self, offset: int) -> int:
+        return bisect.bisect_right(self._starts, offset) - 1
 
     def statement_at(self, offset: int) -> Statement:
         return self.statements[bisect.bisect_right(self._starts, offset) - 1]
@@ -106,12 +125,12 @@ class Passage:
                 yield Place(start + statement.start, end + statement.start, line)
 
 
-def _masked(text: str, masks: list[tuple[int, int, str]]) -> str:
+def _masked(text: str, masks: list[tuple[int, int, str]], filler: str = fields.FILLER) -> str:
     parts = []
     position = 0
     for start, end, mark in masks:
         if start >= position:
-            parts += [text[position:start], mark, fields.FILLER * (end - start - 1)]
+            parts += [text[position:start], mark, filler * (end - start - 1)]
             position = end
     return "".join(parts) + text[position:]
 

@@ -14,12 +14,12 @@ from extractor.grammar import fields, numbers
 from extractor.limits import Deadline
 from extractor.split.sentences import NUMBERED
 
-_FIGURE = re.compile(
-    rf"[{fields.DATE}{fields.MONTH}{fields.ISIN}]{fields.FILLER}*|(?<![\w.,]){numbers.FIGURE}(?![\w°^])"
-)
+_MASKED = f"{fields.DATE}{fields.MONTH}{fields.ISIN}"
+_FIGURE = re.compile(rf"(?=[0-9{_MASKED}])(?:[{_MASKED}]{fields.FILLER}*|(?<![\w.,]){numbers.FIGURE}(?![\w°^]))")
 # Digits that number a paragraph or a footnote.
 _ENUMERATOR = re.compile(
-    r"(?:^|(?<=[\t]))\(?[0-9]{1,2}(?:[-.][0-9])*(?:[.)]|(?= [A-Z])|$)|(?<= )\(?[0-9][.)](?= [A-Z])|(?<=K )[0-9]\b|(?<=[a-z.] )[0-9]$"
+    r"(?:^|(?<=\t))\(?[0-9]{1,2}(?:[-.][0-9])*(?:[.)]|(?=(?: -)? [A-Z])|$)"
+    r"|(?<= )\(?[0-9][.)](?= [A-Z])|(?<=K )[0-9]\b|(?<=[a-z.)] )[0-9]$|(?<=\) )[0-9]$"
 )
 _TABLE_FACTS = {"class_row", "margin_row"}
 _CORRECTABLE = ("lot.", "k.value", "terms.", "effective_date", "ex_date", "suspension", "isin_change.underlying")
@@ -74,16 +74,15 @@ def _without_recounted_errors(found: list[Fact]) -> list[Fact]:
 def _table_debris(passage: Passage, read: set[str]) -> set[Statement]:
     """What is left of a class or margin table in text that has lost its cells: from its headings to the next prose."""
     debris: set[Statement] = set()
-    if read >= _TABLE_FACTS:
+    headings = [words for words in passage.grammar.words("table_headings") if words in passage.folded]
+    if read >= _TABLE_FACTS or not headings:
         return debris
     inside = False
     for statement in passage.statements:
         text = passage.folded[statement.start : statement.end]
         if statement.sentence.kind == "table":
             inside = False
-        elif len(
-            passage.grammar.words("table_headings").intersection(re.findall(r"(?=\b([a-z]+ [a-z]+))", text))
-        ) > 0 and not text.endswith((".", ":")):
+        elif any(words in text for words in headings) and not text.endswith((".", ":")):
             inside = True
         elif NUMBERED.match(statement.sentence.text) or (text.endswith((".", ":")) and text.count(" ") > 5):
             inside = False
@@ -94,14 +93,18 @@ def _table_debris(passage: Passage, read: set[str]) -> set[Statement]:
 
 def _figures(passage: Passage, facts: Facts, claimed: set[int]) -> Iterator[Fact]:
     aside = {fact.at for fact in facts["aside"]}
-    for statement in passage.statements:
-        numbering = {at for m in _ENUMERATOR.finditer(statement.sentence.text) for at in range(*m.span())}
-        for match in _FIGURE.finditer(passage.folded, statement.start, statement.end):
-            at = match.start()
-            if at not in claimed and at - statement.start in numbering:
-                continue
+    for match in _FIGURE.finditer(passage.folded):
+        at = match.start()
+        if at in claimed or not _is_numbering(at, passage.statement_at(at)):
             state = "aside" if at in aside else "read" if at in claimed else "unread"
             yield Fact(state, _figure_value(passage, match), "figure", passage, Span(*match.span()), at)
+
+
+def _is_numbering(at: int, statement: Statement) -> bool:
+    return any(
+        each.start() <= at - statement.start < each.end()
+        for each in _ENUMERATOR.finditer(statement.sentence.text[:2000])
+    )
 
 
 def _figure_value(passage: Passage, match: re.Match[str]) -> object:

@@ -29,12 +29,13 @@ _DATE = re.compile(
     rf"|(?P<month_first>{_MONTH})\.? (?:the )?(?P<day_last>{_DAY})(?![.,][0-9]{{1,3}}\b)"
     rf"(?: ?,? ?(?P<year_last>{_YEAR}))?"
     rf"|(?P<month_only>{_MONTH})\.? (?:del )?(?P<month_year>{_YEAR})"
+    r"|(?:(?<=del )|(?<=il )|(?<=al )|(?<=l')|(?<=on )|(?<=of )|(?<=di ))(?P<day_month>[0-3][0-9]/[01][0-9])(?![0-9/])"
     r"|(?P<numeric_month>[01][0-9]/20[0-9]{2})(?![0-9])"
     rf")(?: \((?P<weekday_last>{_WEEKDAY})\))?(?P<relative> p\. ?v\b\.?| u\. ?s\b\.?| c\. ?a\b\.?)?"
 )
 # Where a date can start. Searching for these words is many times cheaper than trying the whole pattern everywhere.
 _OPENING = re.compile(rf"(?<![a-z0-9])(?:[0-9]|primo|(?:{'|'.join({*_WEEKDAYS, *(m[:3] for m in _MONTHS)})}))")
-_JOINING = r"(?:,| e| ed| and| al| a| to| until| through| fino al| ?-) ?(?:il |the |del |di )?"
+_JOINING = r"(?:,| e| ed| and| al| a| to| until| through| fino al| ?-) ?(?:il |the |del |di )?(?:giorno )?"
 _DAY_BEFORE = re.compile(rf"(?<![\w.,/])(?:(?P<weekday>{_WEEKDAY}),? )?(?P<day>{_DAY}){_JOINING}(?:all')?$")
 _DAY_AFTER = re.compile(rf"{_JOINING}(?P<day>{_DAY})(?! {_MONTH})(?=[,.;]|$| and| \()(?:,? (?P<year>{_YEAR}))?")
 _MONTH_BEFORE = re.compile(rf"\b(?P<month>{'|'.join(_FULL_MONTHS)}){_JOINING}$")
@@ -97,6 +98,8 @@ def _mention(match: re.Match[str]) -> DateMention:
         day, month, short = map(int, re.split(r"\D", match["numeric"]))
         day, month = (month, day) if month > 12 >= day else (day, month)
         year = _year(str(short))
+    elif match["day_month"]:
+        (day, month), year = map(int, match["day_month"].split("/")), None
     elif match["numeric_month"]:
         (month, year), day = map(int, match["numeric_month"].split("/")), None
     else:

@@ -10,7 +10,7 @@ from extractor.grammar.numbers import FIGURE, NUMBER_WORD, PLACES
 DATE, MONTH, ISIN, ADDRESS, ARTICLE, NAME = "\x01\x03\x04\x05\x06\x07"
 FILLER = "\x02"
 
-_FIGURE = rf"(?<![\w.,/])(?>{FIGURE})(?![\w/]| ?%)"
+_FIGURE = rf"(?=[0-9])(?<![\w.,/])(?>{FIGURE})(?![\w/]| ?%)"
 SLOTS = {
     "date": f"{DATE}{FILLER}*+",
     "month": f"{MONTH}{FILLER}*+",
@@ -20,10 +20,10 @@ SLOTS = {
     "symbol": f"{NAME}{FILLER}{{0,7}}+(?!{FILLER})",
     "integer": _FIGURE,
     "number": _FIGURE,
-    "count": rf"(?:{_FIGURE}|\b{NUMBER_WORD}\b)",
-    "percent": rf"(?<![\w.,])(?>{FIGURE})(?= ?(?:%|per ?cent))",
+    "count": rf"\m(?:{_FIGURE}|{NUMBER_WORD}\b)",
+    "percent": rf"(?=[0-9])(?<![\w.,])(?>{FIGURE})(?= ?(?:%|per ?cent))",
     "serial": r"(?<![0-9])(?:[0-9]{1,2}\.[0-9]{3}|[0-9]{1,6})(?:/[0-9]{2,4})?(?![0-9])",
-    "places": rf"(?<![\w.,]){PLACES}(?!\w)",
+    "places": rf"\m(?<![.,]){PLACES}(?!\w)",
     "letter": r"(?<![\w'])[a-z](?!\w)",
     "class": r"(?:ordinari[aeo]|(?:di )?risparmio|privilegiat[aeo]|ordinary|common|savings?|preferred|preference"
     r"|privileged|ord|risp|priv|pref)\b\.?(?<![a-z]{5}\.)",

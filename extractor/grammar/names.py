@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from extractor.grammar.characters import fold
@@ -13,6 +14,7 @@ _LEGAL_FORM = (
     r"|societa (?:per azioni|cooperativa))\b\.?"
 )
 _LEGAL_FORM_AFTER = re.compile(rf",? {_LEGAL_FORM}")
+_CAPITAL = re.compile(r"[A-ZÀ-ÖØ-Þ]")
 _WORD = re.compile(rf"(?P<legal>(?<=\w ){_LEGAL_FORM})|(?:[a-z]\.){{2,}}|\w+(?:[&.-]\w+)*(?:'(?=\w))?|&")
 
 
@@ -32,8 +34,12 @@ class _Word(NamedTuple):
 
 def find_names(text: str, folded: str, grammar: Grammar) -> list[Name]:
     """`folded` is `text` with its dates and codes masked."""
-    runs = [(run, _is_shouted(text, run)) for run in _capitalised_runs(text, folded, grammar)]
     never, in_capitals = grammar.words("never_in_a_name"), grammar.words("not_a_name_in_capitals")
+    runs = [
+        (run, _is_shouted(text, run))
+        for run in _capitalised_runs(text, folded, grammar)
+        if len(run) > 1 or run[0].folded not in never
+    ]
     links, openers = grammar.words("name_links"), grammar.words("not_a_name_at_the_start")
     plain = [
         part
@@ -43,30 +49,34 @@ def find_names(text: str, folded: str, grammar: Grammar) -> list[Name]:
     ]
     known = {_key(part) for part in plain if len(part) > 1 or part[0].folded not in in_capitals}
     parts = [part for part in plain if _key(part) in known]
-    for run, shouted in runs:
-        if shouted:
-            parts += _in_capitals(run, known, never | in_capitals | openers, links)
+    stops = never | in_capitals | openers
+    parts += (part for run, shouted in runs if shouted for part in _in_capitals(run, known, stops, links))
     seen = Counter(map(_key, parts))
-    return sorted(_name(text, folded, piece) for part in parts for piece in _unjoined(part, seen, links))
+    names = sorted(_name(text, folded, piece) for part in parts for piece in _unjoined(part, seen, links))
+    return [name for name in names if name_key(name.text) not in grammar.words("defined_terms")]
 
 
 def _capitalised_runs(text: str, folded: str, grammar: Grammar) -> Iterator[list[_Word]]:
+    """Capitalised words that follow each other, with any links such as `di` between and after them."""
     links = grammar.words("name_links")
-    run: list[_Word] = []
-    for match in _WORD.finditer(folded):
-        start, end = match.span()
-        word = text[start:end]
-        if run and folded[run[-1].end : start] not in ("", " "):
-            yield run
-            run = []
-        capitalised = not word.islower() and not word[:1].isdigit() if word.isalpha() else word != word.lower()
-        if not match["legal"] and ((capitalised and "_" not in word) or (run and match[0] in links)):
+    position = 0
+    while capital := _CAPITAL.search(text, position):
+        start = capital.start()
+        while start > position and text[start - 1].isalnum():  # as in "iAlfa" or "3A"
+            start -= 1
+        run: list[_Word] = []
+        position = capital.end()
+        while (match := _WORD.match(folded, start)) and not match["legal"]:
+            end = position = max(position, match.end())
+            word = text[start:end]
+            if not ((word != word.lower() and "_" not in word) or (run and match[0] in links)):
+                break
             run.append(_Word(start, end, match[0]))
-        elif run:
+            start = end + (folded[end : end + 1] == " ")
+        if match and match["legal"]:
+            position = match.end()
+        if run:
             yield run
-            run = []
-    if run:
-        yield run
 
 
 def _opens_sentence(text: str, word: _Word) -> bool:
@@ -78,7 +88,7 @@ def _is_shouted(text: str, run: list[_Word]) -> bool:
 
 
 def _key(words: list[_Word]) -> tuple[str, ...]:
-    return tuple(word.folded for word in words)
+    return tuple([word.folded for word in words])
 
 
 def _between(run: list[_Word], stops: frozenset[str], links: frozenset[str]) -> Iterator[list[_Word]]:
@@ -102,10 +112,11 @@ def _in_capitals(
     run: list[_Word], known: set[tuple[str, ...]], stops: frozenset[str], links: frozenset[str]
 ) -> Iterator[list[_Word]]:
     """Capitals do not show where a name ends, so a name known from the running text goes first."""
-    words = _key(run)
+    words, first_words = _key(run), {name[0] for name in known}
     rest = index = 0
     while index < len(run):
-        length = next((n for n in range(min(8, len(run) - index), 0, -1) if words[index : index + n] in known), 0)
+        lengths = range(min(8, len(run) - index), 0, -1) if words[index] in first_words else ()
+        length = next((n for n in lengths if words[index : index + n] in known), 0)
         if length:
             yield from _between(run[rest:index], stops, links)
             yield run[index : index + length]
@@ -153,11 +164,13 @@ def with_company(names: list[Name], company: str, text: str, folded: str) -> lis
     return sorted(names)
 
 
+@lru_cache(maxsize=4096)
 def name_key(name: str) -> str:
     """Equal for two spellings of one name."""
     return " ".join(re.findall(r"[^\W_]+", re.sub(rf",? {_LEGAL_FORM}$", "", fold(name)).replace(".", "")))
 
 
+@lru_cache(maxsize=4096)
 def alike(first: str, second: str) -> bool:
     """Whether one name could be short for the other: its opening or closing words, or its initials."""
     short, long = sorted((name_key(first).split(), name_key(second).split()), key=len)

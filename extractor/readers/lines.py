@@ -6,6 +6,7 @@ from extractor.document import Block, Cell, Line
 
 _OPEN, _CLOSE = "\ufdd0", "\ufdd1"  # Unicode non-characters: they stand in no text
 _MARK = re.compile(f"{_OPEN}([^{_OPEN}{_CLOSE}]*){_CLOSE}|([⁰¹²³⁴-⁹]+)")
+_MAY_BE_MARKED = re.compile(f"[{_OPEN}⁰¹²³⁴-⁹]")
 _FROM_SUPERSCRIPT = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")
 
 
@@ -16,6 +17,8 @@ def superscript(text: str) -> str:
 
 
 def cell_of(text: str, page: int | None = None) -> Cell:
+    if not _MAY_BE_MARKED.search(text):
+        return tuple([Line(line, page) for line in map(str.strip, text.split("\n")) if line])
     lines = (
         Line(
             _MARK.sub("", line).strip(),

@@ -18,6 +18,8 @@ _LOWERED = re.compile(r"<sub>(.{0,40}?)</sub>", re.IGNORECASE)
 _LINE_BREAK = re.compile(r"</?(?:p|br|div|ul|ol|h[1-6])\b[^<>]*>|</li>", re.IGNORECASE)
 _STYLE_TAG = re.compile(r"</?(?:b|i|u|em|strong|span|font|math|small|center|a|mark|var)(?: [^<>]*)?>", re.IGNORECASE)
 _LINK = re.compile(r"!?\[([^\[\]]{0,200})\]\((?:https?:|mailto:|[\w./-]+\.\w{3,4})[^()\s]*\)|<(https?://[^<>\s]+)>")
+_MAY_BE_MARKUP = re.compile(r"[<^*_\\&\]]")
+_STRONG = re.compile(r"\*\*|(?<!\w)__|__(?!\w)")
 _EMPHASIS = re.compile(r"(?<![\w*)\\])([*_])(?=[^\s*_)])([^\t\n*]{1,300}?)(?<=[^\s(])\1(?![\w*(])")
 
 
@@ -63,7 +65,7 @@ def _blocks(text: str, page: int | None) -> Iterator[Block]:
 
 def _unquoted(lines: list[str]) -> list[str]:
     """Lines without the `>` of a quotation or a forwarded message."""
-    return [re.sub(r"^(?: ?>)+ ?", "", line) for line in lines]
+    return [re.sub(r"^(?: ?>)+ ?", "", line) if ">" in line[:2] else line for line in lines]
 
 
 def _cells(line: str) -> list[str]:
@@ -77,11 +79,17 @@ def _cells(line: str) -> list[str]:
 
 
 def _without_markup(text: str) -> str:
-    text = _RAISED.sub(lambda raised: superscript(raised[raised.lastindex or 0]), text)
+    if not _MAY_BE_MARKUP.search(text):
+        return text
+    if "^" in text or "<s" in text or "<S" in text:
+        text = _RAISED.sub(lambda raised: superscript(raised[raised.lastindex or 0]), text)
     if "<" in text:
         text = _LOWERED.sub(lambda lowered: "_" + "_".join(_STYLE_TAG.sub("", lowered[1]).split()), text)
         text = _STYLE_TAG.sub("", _LINE_BREAK.sub("\n", re.sub(r"(?i)<li>", "\n- ", text)))
-    text = _LINK.sub(lambda link: link[1] or link[2] or "", text)
-    text = _EMPHASIS.sub(r"\2", re.sub(r"\*\*|`|(?<!\w)__|__(?!\w)", "", text))
-    text = re.sub(r"\\([*_|.()#&%\[\]-])", r"\1", text)
-    return re.sub(r"&#?\w{2,8};", lambda entity: html.unescape(entity[0]), text)
+    if "](" in text or "<h" in text:
+        text = _LINK.sub(lambda link: link[1] or link[2] or "", text)
+    if "*" in text or " _" in text or text.startswith("_"):
+        text = _EMPHASIS.sub(r"\2", _STRONG.sub("", text))
+    if "\\" in text:
+        text = re.sub(r"\\([*_|.()#&%\[\]-])", r"\1", text)
+    return re.sub(r"&#?\w{2,8};", lambda entity: html.unescape(entity[0]), text) if "&" in text else text

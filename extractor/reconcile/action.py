@@ -1,6 +1,6 @@
 """The corporate action, the method of adjustment, and the kinds of contract."""
 
-from dataclasses import replace
+import re
 from typing import get_args
 
 from extractor.extract.facts import Fact, Facts, distinct
@@ -18,6 +18,7 @@ _COMPANIONS: dict[str, set[str]] = {
 }
 _ALWAYS_BY_RATIO = {"split", "reverse_split", "rights_issue", "bonus_issue", "extraordinary_dividend", "conversion"}
 _TERMS = ("underlying", "new_underlying", "price_rule", "lot", "rounding", "k.", "method", "effective_date", "ex_date")
+_LISTS_CONTRACTS = re.compile(r"contra[ct]t|derivat|strument|prodott|product|serie|rettific|adjust")
 MOVES_THE_UNDERLYING = {"conversion", "merger", "tender_offer"}
 
 
@@ -39,7 +40,7 @@ def settle_action(facts: Facts, ledger: Ledger) -> Action | None:
             kept += [fact for fact in own if fact.value in beside]
     # "Aumento di capitale" is loose, but it is one of two actions.
     if main not in ("rights_issue", "bonus_issue") and not any(f.language == "it" and not f.weak for f in kept):
-        kept += [replace(fact, weak=False) for fact in mentions if fact.weak and fact.language == "it"]
+        kept += [fact.weighed(weak=False) for fact in mentions if fact.weak and fact.language == "it"]
     action: Action = ledger.settle("action", sorted(kept, key=lambda fact: (fact.language == "en", fact.value != main)))
     return action
 
@@ -58,6 +59,10 @@ def settle_contracts(facts: Facts, ledger: Ledger) -> list[Contract]:
     excluded = [fact for fact in facts["contract_excluded"] if fact.statement not in on_another_share]
     mentions = _without_loose_futures(_without_passing_mentions(facts))
     kinds = ledger.settle_list("contracts", mentions or facts["row_contract"])
+    # A text that adjusts strikes is about options, whether or not it repeats its title's word for them.
+    sets_strikes = facts["rounding.strike"] or "strike" in facts.values("caption")
+    if sets_strikes and "option" not in kinds and any(f.in_title and f.value == "option" for f in mentions):
+        kinds.append("option")
     for fact in excluded:
         if fact.value in kinds:
             other = next(mention for mention in [*mentions, *facts["row_contract"]] if mention.value == fact.value)
@@ -77,24 +82,17 @@ def settle_contracts(facts: Facts, ledger: Ledger) -> list[Contract]:
 
 
 def _without_passing_mentions(facts: Facts) -> list[Fact]:
-    """A kind of contract is adjusted if a title, a heading or a label names it, or a sentence that sets a term."""
+    """A kind of contract is adjusted if a title, heading, label or list names it, or a sentence that sets a term."""
     sets_a_term = {fact.statement for fact in facts.all if fact.field.startswith(_TERMS) or fact.value == "adjusting"}
 
     def is_telling(fact: Fact) -> bool:
-        statement = fact.statement
-        is_listed = statement.sentence.label_length or not statement.sentence.text.endswith(".") or statement.context
-        return (
-            statement in sets_a_term
-            or statement.role in ("title", "heading")
-            or bool(is_listed and not _cites(fact, facts))
-        )
+        statement, text = fact.statement, fact.passage.folded
+        in_label = fact.at < statement.start + statement.sentence.label_length
+        is_listed = any(_LISTS_CONTRACTS.search(text, *span) for span in statement.context[:1])
+        return statement in sets_a_term or statement.role in ("title", "heading", "table") or in_label or is_listed
 
     adjusted = {fact.value for fact in facts["contract"] if is_telling(fact)}
     return [fact for fact in facts["contract"] if fact.value in adjusted] or facts["contract"]
-
-
-def _cites(mention: Fact, facts: Facts) -> bool:
-    return any(reference.statement is mention.statement for reference in facts["reference"])
 
 
 def _without_loose_futures(mentions: list[Fact]) -> list[Fact]:

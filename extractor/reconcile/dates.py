@@ -69,7 +69,10 @@ def settle_suspension(facts: Facts, effective: date | None, ledger: Ledger) -> S
 
 def settle_expiries(facts: Facts, ledger: Ledger) -> Expiries | None:
     firsts, lasts = list(facts["expiries.first"]), list(facts["expiries.last"])
-    for listed in by_half(facts["expiries"]):
+    # Expiries named after the last adjusted one are those that the notice leaves alone.
+    end = min((fact.value for fact in lasts), default="9999")
+    firsts = [fact for fact in firsts if fact.value <= end or any(last.statement is fact.statement for last in lasts)]
+    for listed in by_half([fact for fact in facts["expiries"] if fact.value <= end]):
         if listed:
             firsts.append(min(listed, key=lambda fact: fact.value))
             lasts.append(max(listed, key=lambda fact: fact.value))

@@ -4,6 +4,8 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from msgspec.structs import replace
+
 from extractor.extract.facts import Fact, Facts
 from extractor.extract.phrases import share_class
 from extractor.reconcile.action import MOVES_THE_UNDERLYING, settle_action, settle_contracts, settle_method
@@ -26,6 +28,8 @@ def settle_event(subject: Subject, issued: date | None, ledger: Ledger) -> Event
     effective, ex = settle_days(facts, method, issued, ledger)
     suspension = settle_suspension(facts, effective, ledger)
     rounding = _rounding(facts, contracts, ledger)
+    if subject.is_one_of_several and contracts == ["option"]:
+        rounding = replace(rounding, futures_price=None)
     k, terms = settle_coefficient(facts, action, rounding.k, ledger)
     lot, lots = settle_lots(facts, contracts, Decimal(1) if method == "none" else k.value, ledger)
     return Event(

@@ -67,6 +67,10 @@ def _references(facts: Facts, kind: Kind, own_number: str | None, ledger: Ledger
     mentions = [fact for fact in facts["reference"] if fact.value.number != own_number]
     numbers = _union("references", [fact.recast("reference", fact.value.number) for fact in mentions], ledger)
     _check_each_half_cites_alike(mentions, ledger)
+    in_text = {fact.value.number for fact in mentions if not fact.in_title}
+    for title in (fact for fact in mentions if fact.in_title and in_text and fact.value.number not in in_text):
+        if kind == "correction":
+            ledger.error("title_mismatch", "references", f'"{title.excerpt}" cites a notice that the text does not')
     cued = {(cue.statement, cue.value) for cue in facts["relation"]}
     corrected = {fact.value.number for fact in mentions if (fact.statement, "corrects") in cued}
     if titled := {fact.value.number for fact in mentions if fact.in_title} & corrected:

@@ -41,12 +41,15 @@ def find_subjects(facts: Facts, passages: list[Passage]) -> list[Subject]:
     groups: list[list[Fact]] = []
     for fact in sorted(best_ranked(mentions), key=lambda fact: fact.value.share_class is None):
         group = next((group for group in groups if _is_same_underlying(group[0].value, fact.value)), None)
-        groups.append([fact]) if group is None else group.append(fact)
+        if group is None:
+            groups.append(group := [])
+        group.append(fact)
     if not 1 < len(groups) <= _MOST_UNDERLYINGS:
         return [Subject(mentions, facts)]
     groups.sort(key=lambda group: min((fact.language == "en", fact.at) for fact in group))
     pointers = list(_pointers([group[0].value for group in groups], passages))
-    if not sections and not _named_together(groups, pointers):
+    in_every_half = len({frozenset(fact.language for fact in group if not fact.in_title) for group in groups}) == 1
+    if not in_every_half or not (sections or _named_together(groups, pointers)):
         return [Subject(mentions, facts)]
     scopes = Scopes(pointers)
     owner_of_symbol = {fact.value: scopes.last_before(fact) for fact in facts["symbol"]}
@@ -73,9 +76,23 @@ def _section_headings(facts: Facts) -> list[Fact]:
 
 def _mentions(facts: Facts) -> list[Fact]:
     symbols = facts.values("symbol")
-    named = [fact for fact in facts["underlying"] if fact.value.name not in (None, *symbols)]
-    others = sorted((fact for fact in facts["share"] if fact.value.name not in symbols), key=lambda fact: fact.in_title)
-    named = named or others[:1] or [fact for fact in facts["underlying"] if fact.value.name] or facts["company"][:1]
+    firm_new = [fact.value for fact in facts["new_underlying"] if not fact.weak]
+
+    def is_candidate(fact: Fact) -> bool:
+        """After the event contracts are on the new underlying, and a notice may say so."""
+        share = fact.value
+        is_new = any(
+            new.name
+            and name_key(new.name) == name_key(share.name or "")
+            and same_share(new, share)
+            and (share.share_class or facts.values("action")[:1] != ["conversion"])
+            for new in firm_new
+        )
+        return share.name not in (None, *symbols) and not is_new
+
+    named = list(filter(is_candidate, facts["underlying"]))
+    others = sorted(filter(is_candidate, facts["share"]), key=lambda fact: fact.in_title)
+    named = named or others[:1] or facts["company"][:1] or [fact for fact in facts["underlying"] if fact.value.name]
     if not named:
         return []
     name = best_ranked(named)[0].value.name
@@ -90,8 +107,7 @@ def _mentions(facts: Facts) -> list[Fact]:
     if named[0].field == "share":
         kinds = {fact.value.share_class for fact in unnamed}
         mentions += [fact for fact in others[1:] if fact.value.share_class in kinds and alike(fact.value.name, name)]
-    # After the event, contracts are on the new underlying.
-    moved_to = [Share(f.value.name or name, f.value.share_class) for f in facts["new_underlying"] if not f.weak]
+    moved_to = [Share(new.name or name, new.share_class) for new in firm_new]
     return [fact for fact in mentions if not any(_is_exactly(fact.value, new) for new in moved_to)] or mentions
 
 
@@ -147,17 +163,24 @@ def _owners(fact: Fact, facts: Facts, scopes: Scopes[int], owner_of_symbol: dict
         return {owner for owner in [owner_of_symbol[fact.value]] if owner is not None}
     if fact.field == "margin_row":
         rows = [row for row in facts["class_row"] if row.value.change.after == fact.value.margin.symbol]
-        return _owners(rows[0], facts, scopes, owner_of_symbol) if rows else set()
+        if rows:
+            return _owners(rows[0], facts, scopes, owner_of_symbol)
+        return _owner_of_class(fact.value.margin.symbol, owner_of_symbol) or scopes.owners(fact, [fact])
     if fact.field == "class_row":
         change = fact.value.change
-        stem = (change.before or change.after).lstrip("0123456789")
-        if (owner := owner_of_symbol.get(stem)) is not None:
-            return {owner}
+        if owner := _owner_of_class(change.before or change.after, owner_of_symbol):
+            return owner
     peers = facts[fact.field]
     differ = any(peer.value != fact.value for peer in peers if peer.passage is fact.passage)
     if fact.field in ("action", "suspension", "share") or not (differ or fact.field.startswith(_OWN_FIELDS)):
         return set()
     return scopes.owners(fact, [fact] if fact.field == "contract" else peers)
+
+
+def _owner_of_class(class_symbol: str, owner_of_symbol: dict[str, int | None]) -> set[int]:
+    """A class symbol is built around its share's; of two that fit, the longer."""
+    fitting = [symbol for symbol in owner_of_symbol if class_symbol.lstrip("0123456789").startswith(symbol)]
+    return {owner for owner in [owner_of_symbol[max(fitting, key=len)]] if owner is not None} if fitting else set()
 
 
 def settle_underlying(subject: Subject, ledger: Ledger) -> Share:
@@ -179,6 +202,10 @@ def settle_underlying(subject: Subject, ledger: Ledger) -> Share:
 
 def settle_new_underlying(facts: Facts, old: Share, ledger: Ledger) -> Share | None:
     mentions = [fact for fact in facts["new_underlying"] if not same_share(fact.value, old)]
+    # Where no wording says so, it is the one other share that the notice names.
+    others = [fact for fact in facts["share"] if not same_share(fact.value, old)]
+    if not mentions and all(same_share(fact.value, others[0].value) for fact in others):
+        mentions = others
     if not mentions:
         return None
     name = _settle_name("new_underlying.name", [fact for fact in mentions if fact.value.name], facts, ledger)
@@ -231,6 +258,8 @@ def _symbols_of(share: Share, facts: Facts, by_default: bool) -> list[Fact]:
         owner = max(before, key=lambda fact: fact.at).value if before else Share(name.text) if name else None
         if name and before and owner and not alike(owner.name or "", name.text):
             owner = Share(name.text)
-        if same_share(owner, share) if owner else by_default:
+        if owner and same_share(owner, share):
             found.append(symbol)
+        elif by_default and not owner:
+            found.append(symbol.weighed(weak=True))
     return found

@@ -26,6 +26,7 @@ def split_halves(sentences: list[Sentence], grammar: Grammar) -> Halves:
     length = _cover_length(body, grammar)
     cover, body = body[:length], body[length:]
     body = [sentence for sentence in body if fold(sentence.text).rstrip(".") not in grammar.words("cover_labels")]
+    body[-1:] = [last._replace(is_last=True) for last in body[-1:]]
     words = [_WORD.findall(fold(sentence.text)) if sentence.kind != "table" else [] for sentence in body]
     spoken = _languages([_lean(each, grammar) for each in words])
     present = [language for language in LANGUAGES if language in spoken]
@@ -56,7 +57,11 @@ def _cover_length(sentences: list[Sentence], grammar: Grammar) -> int:
         if text.startswith(labels) or (length and re.match(r"oggetto ?[:\t]", text)):
             if not (text.startswith("testo") and len(text) > 60):
                 length = index + 1
-        elif (length and index - length >= 3) or (length and text.endswith(".") and len(text) > 60) or (length and fold(sentences[length - 1].text).startswith(("testo", "si veda", "disposizioni"))):
+        elif (
+            (length and index - length >= 3)
+            or (length and text.endswith(".") and len(text) > 60)
+            or (length and fold(sentences[length - 1].text).startswith(("testo", "si veda", "disposizioni")))
+        ):
             break
     return length
 
@@ -64,7 +69,7 @@ def _cover_length(sentences: list[Sentence], grammar: Grammar) -> int:
 def _lean(words: list[str], grammar: Grammar) -> int:
     """Above zero for Italian, below for English."""
     italian, english = grammar.words("italian"), grammar.words("english")
-    lean = sum((word in italian) - (word in english) for word in words)
+    lean = sum(map(italian.__contains__, words)) - sum(map(english.__contains__, words))
     return max(-_MOST_FROM_A_SENTENCE, min(_MOST_FROM_A_SENTENCE, lean))
 
 

@@ -46,6 +46,7 @@ class Sentence(NamedTuple):
     label_length: int = 0
     # It opens a paragraph that is no part of the labelled row or line above.
     fresh: bool = False
+    is_last: bool = False
 
 
 def sentences_of(document: Document, grammar: Grammar) -> list[Sentence]:

@@ -38,7 +38,8 @@ def restack(pieces: list[Piece]) -> list[Piece]:
 
 
 def _respaced(text: str) -> str:
-    text = _SPACED_SUBSCRIPT.sub(lambda spaced: f"{spaced[1]}_{spaced[2].replace(' ', '')}", text)
+    if "e x" in text or "u m" in text or "c um" in text:
+        text = _SPACED_SUBSCRIPT.sub(lambda spaced: f"{spaced[1]}_{spaced[2].replace(' ', '')}", text)
     if "=" in text:
         text = " ".join(_DRAWN_BAR.sub(" ", text).split())
         text = _SPACED_DECIMAL.sub(r"\1", _SPACED_WORD.sub(lambda word: word[0].replace(" ", ""), text))
