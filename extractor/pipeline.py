@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Literal
 
@@ -11,7 +12,9 @@ from msgspec.structs import replace
 from extractor import limits, triage
 from extractor.analysis import Analysis, analyse, with_findings
 from extractor.document import UnreadableError
+from extractor.extract.examples import failed_examples
 from extractor.grammar.loading import load_grammar
+from extractor.grammar.rules import Grammar
 from extractor.paths import differences
 from extractor.readers import is_pdf, read_markup
 from extractor.readers.containers import Member, unpack
@@ -29,6 +32,20 @@ class Options:
     grammars: tuple[Path, ...] = ()
     pdf_engine: PdfEngine = "pdfium"
     first_look: bool = False
+
+    @property
+    def grammar(self) -> Grammar:
+        """Raises GrammarError for a faulty rule."""
+        return _checked_grammar(self.grammars)
+
+
+@cache
+def _checked_grammar(folders: tuple[Path, ...]) -> Grammar:
+    grammar = load_grammar(folders)
+    own = [rule for rule in grammar.rules if any(Path(rule.origin).is_relative_to(folder) for folder in folders)] if folders else []
+    for rule, problem in failed_examples(own, grammar):
+        raise rule.fault(problem)
+    return grammar
 
 
 def read_file(path: Path) -> bytes | UnreadableError:
@@ -64,7 +81,7 @@ def analyse_member(member: Member, path: str | None, options: Options) -> Analys
         return Analysis(unreadable(source, member.content))
     data = member.content
     source = replace(source, sha256=hashlib.sha256(data).hexdigest(), format="pdf" if is_pdf(data) else None)
-    grammar = load_grammar(options.grammars)
+    grammar = options.grammar
     deadline = limits.Deadline()
     try:
         limits.check_size(len(data))
@@ -77,10 +94,6 @@ def analyse_member(member: Member, path: str | None, options: Options) -> Analys
     except MemoryError:
         return Analysis(unreadable(source, limits.exceeded("reading it needs more memory than there is")))
     except Exception as fault:  # one file must never stop the others
-        import os
-
-        if os.environ.get("DBG"):
-            raise
         message = f"a fault in idem-extractor, please report it with this file: {fault!r}"
         return Analysis(unreadable(source, UnreadableError("internal_error", message)))
 
@@ -96,7 +109,7 @@ def _analyse_pdf(data: bytes, source: Source, options: Options, deadline: limits
 
     if options.first_look and (reason := triage.set_aside_by_cover(pdf.first_page_text(data, options.password)[0])):
         return Analysis(Record(source=source, status="skipped", findings=[reason]))
-    grammar = load_grammar(options.grammars)
+    grammar = options.grammar
     document = pdf.read_pdf(data, engine=options.pdf_engine, password=options.password, deadline=deadline)
     first = analyse(document, source, grammar, deadline)
     codes = {finding.code for finding in first.record.findings}

@@ -4,13 +4,10 @@ import re
 from collections.abc import Sequence
 
 from extractor.adjustment.core import AdjustmentError
-from extractor.extract.phrases import share_class
 from extractor.grammar.characters import clean, fold
-from extractor.grammar.fields import SLOTS
-from extractor.grammar.names import name_key
+from extractor.grammar.names import CLASS_WORD, name_key, share_class
 from extractor.record import Event
 
-_CLASS_IN_NAME = re.compile(rf"\b(?:{SLOTS['class']}|ord\b|risp\b|priv\b)\.?")
 # The codes that an underlying, by name and class, goes by.
 Symbols = dict[tuple[str, str], set[str]]
 
@@ -22,8 +19,8 @@ def share_key(event: Event) -> tuple[str, str]:
 def _named_share(text: str) -> tuple[str, str]:
     """A bare name is the ordinary share."""
     folded = fold(text)
-    kind = _CLASS_IN_NAME.search(folded)
-    name = re.sub(r"\b(?:shares?|azioni)\b", "", _CLASS_IN_NAME.sub("", folded))
+    kind = CLASS_WORD.search(folded)
+    name = re.sub(r"\b(?:shares?|azioni)\b", "", CLASS_WORD.sub("", folded))
     return name_key(" ".join(name.split())), share_class(kind[0]) if kind else "ordinary"
 
 

@@ -18,7 +18,6 @@ from extractor import limits
 from extractor.archive.events import mark_stale, refresh_events
 from extractor.archive.schema import transaction
 from extractor.document import UnreadableError
-from extractor.grammar.loading import load_grammar
 from extractor.history.linking import cards_of
 from extractor.inputs import display_name, walk
 from extractor.pipeline import Options, analyse_member, members_of, read_file, unreadable
@@ -126,7 +125,7 @@ class Ingest:
     def __init__(self, connection: sqlite3.Connection, options: Options, read_again: bool, own_path: Path) -> None:
         self._connection = connection
         self._options = options
-        self._grammar_version = load_grammar(options.grammars).version
+        self._grammar_version = options.grammar.version
         self._read_again = read_again
         self._own_files = {os.fsencode(f"{os.path.abspath(own_path)}{suffix}") for suffix in ("", "-wal", "-shm")}
         self._curable = {"password_required"} if options.password else set()

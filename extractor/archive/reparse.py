@@ -11,7 +11,6 @@ from extractor import limits
 from extractor.archive.events import mark_stale, refresh_events, stored_record
 from extractor.archive.ingest import outcome_of, store
 from extractor.archive.schema import transaction
-from extractor.grammar.loading import load_grammar
 from extractor.paths import differences
 from extractor.pipeline import Options, analyse_member
 from extractor.readers.containers import Member
@@ -30,7 +29,7 @@ class Change(NamedTuple):
 
 def reparse(connection: sqlite3.Connection, options: Options, jobs: int) -> list[Change]:
     """A notice that can no longer be read as an adjustment keeps its record; the change is reported as `kept`."""
-    version = load_grammar(options.grammars).version
+    version = options.grammar.version
     changes: list[Change] = []
     with tempfile.TemporaryDirectory() as folder:
         pool = Pool(partial(_read, options), jobs, limits.MAX_SECONDS + limits.GRACE_SECONDS)

@@ -137,7 +137,7 @@ def prices_and_lots_follow_the_method(case: EventCase) -> Iterator[Finding]:
 
 def captions_name_the_right_price(case: EventCase) -> Iterator[Finding]:
     for fact in case.facts["caption"]:
-        headings = [span for span in fact.statement.context]
+        headings = fact.statement.context
         kinds = {
             c.value
             for c in case.facts["contract"]
@@ -156,6 +156,8 @@ def lots_are_over_k(case: EventCase) -> Iterator[Finding]:
     for before, after in dict.fromkeys((lot.before, lot.after) for lot in event.lots or [event.lot]):
         if k and before and after is not None and lot_over_k(before, k) != after:
             yield error("lot_arithmetic", "lot.after", f"{before} over K {k} is {lot_over_k(before, k)}, not {after}")
+        elif k and before and before < k:
+            yield error("lot_arithmetic", "lot.after", f"{before} over K {k} is less than one share")
         elif after and not k and event.method == "ratio" and case.whole.notice.kind == "adjustment":
             yield error("lot_arithmetic", "lot.after", f"the adjusted lot is given as {after}, though K is not known")
         elif 0 in (before, after):
@@ -224,7 +226,8 @@ def _is_plausible(formula: Expression, event: Event) -> bool:
 
     k = at(1)
     has_amount = any(isinstance(leaf, Decimal) and leaf != 1 for leaf in leaves(formula))
-    if k is None or k <= 0 or (k != at(3) and not has_amount):
+    deducts_twice = "price_ex" in names(formula) and not {"dividend", "spun_off_value"}.isdisjoint(names(formula))
+    if k is None or k <= 0 or deducts_twice or (k != at(3) and not has_amount):
         return False
     usual_names = {name for usual in usual_formulas(event.action) for name in names(in_base_terms(usual, event.action))}
     shares_only = usual_names <= {"old_shares", "new_shares"} and set(names(formula)) <= usual_names | {"ratio"}

@@ -54,9 +54,15 @@ def _is_cut(statement: Statement, reading: PassageReading) -> bool:
     has_no_value = not text[statement.sentence.label_length :].strip(" :\t") or fold(text) in labels.known
     if has_no_value or _DANGLING.search(text) or fold(text).split()[-1] in labels.unfinished:
         return True
-    if statement.role == "footnote" or _WHOLE_VALUE.search(text):
+    if statement.role == "footnote" or (_WHOLE_VALUE.search(text) and _says_something(statement, reading)):
         return False
+    if "=" in text and not text[-1].isdigit():  # no notice closes on a formula or its legend
+        return True
     return not (_is_signature(statement, passage) or _fellows_have_no_stop(statement, passage))
+
+
+def _says_something(statement: Statement, reading: PassageReading) -> bool:
+    return any(fact.statement is statement for fact in reading.facts.all)
 
 
 def _is_cut_row(row: Statement, passage: Passage) -> bool:

@@ -3,8 +3,11 @@
 from collections.abc import Iterator
 
 from extractor.checks.case import Case, EventCase
+from extractor.extract.facts import Fact
+from extractor.extract.passage import Passage
+from extractor.grammar.characters import fold
 from extractor.grammar.fields import ISIN
-from extractor.grammar.names import alike, name_key
+from extractor.grammar.names import CLASS_WORD, alike, name_key, share_class
 from extractor.record import Event, Finding, error, warning
 
 _ONE_COMPANY = {"split", "reverse_split", "rights_issue", "bonus_issue", "conversion"}
@@ -33,28 +36,68 @@ def _path_of_isin(code: str, case: Case) -> str:
 
 
 def no_stranger_is_named(case: EventCase) -> Iterator[Finding]:
-    """A share that is none of the event's: a slip, unless the action involves a second company and both halves name it."""
-    if case.event.underlying.name is None:
-        return
-    known = [name for event in case.whole.events for name in _names(event)] + case.facts.values("symbol")
-    companies = [fact.value.name for fact in case.facts["company"] if not fact.weak]
-    for fact in [*case.facts["share"], *case.facts["new_underlying"], *case.facts["company"]]:
+    """Another company's share is a slip, unless the action involves two companies and both halves name it."""
+    event, facts = case.event, case.facts
+    known = [name for each in case.whole.events for name in _names(each)] + facts.values("symbol")
+    companies = [fact.value.name for fact in facts["company"] if not fact.weak]
+    for fact in [*facts["share"], *facts["new_underlying"]] if event.underlying.name else ():
         name = fact.value.name
         if name is None or any(alike(name, other) for other in known):
             continue
-        others = [half.passage for half in case.whole.halves if fact.language not in (None, half.passage.language)]
-        unechoed = any(name_key(name) not in name_key(other.text) for other in others)
-        message = f'"{fact.excerpt}" names {name}, but the underlying is {case.event.underlying.name}'
-        if fact.field == "company":
-            in_text = any(name_key(name) in name_key(half.passage.text) for half in case.whole.halves)
-            shares_a_word = any(set(name_key(name).split()) & set(name_key(other).split()) for other in known)
-            if not fact.weak and not shares_a_word and not (in_text and case.event.action not in _ONE_COMPANY):
-                yield warning("loose_wording", "underlying.name", message)
-        elif unechoed and not fact.in_title:
+        message = f'"{fact.excerpt}" names {name}, but the underlying is {event.underlying.name}'
+        if not fact.in_title and not all(_has_name(other, name) for other in _other_halves(fact, case)):
             yield error("language_mismatch", "underlying.name", f"{message}, and the other half has no {name}")
-        elif case.event.action in _ONE_COMPANY and not any(alike(name, company) for company in companies):
-            if not case.facts["action"] or all(other.value != "name_change" for other in case.facts["action"]):
-                yield error("title_mismatch" if fact.in_title else "conflicting_mentions", "underlying.name", message)
+        elif _is_about_one_company(case) and not any(alike(name, company) for company in companies):
+            yield error("title_mismatch" if fact.in_title else "conflicting_mentions", "underlying.name", message)
+    old, new = event.underlying.name, event.new_underlying and event.new_underlying.name
+    if old and new and _is_about_one_company(case) and not alike(old, new):
+        yield error("conflicting_mentions", "new_underlying.name", f"shares of {old} are converted into shares of {new}")
+
+
+def company_is_the_underlyings(case: EventCase) -> Iterator[Finding]:
+    """A share's name can differ from its company's, but the cover's company is then named in the text too."""
+    words = {word for event in case.whole.events for name in _names(event) for word in name_key(name).split()}
+    underlying = case.event.underlying.name
+    for fact in case.facts["company"] if underlying else ():
+        name = fact.value.name
+        if fact.weak or alike(name, underlying) or not words.isdisjoint(name_key(name).split()):
+            continue
+        message = f'"{fact.excerpt}" names {name}, but the underlying is {underlying}'
+        if not any(_has_name(half.passage, name) for half in case.whole.halves):
+            yield error("title_mismatch", "underlying.name", message)
+        elif _is_about_one_company(case):
+            yield warning("loose_wording", "underlying.name", message)
+
+
+def class_of_share_is_the_same(case: EventCase) -> Iterator[Finding]:
+    """A footnote's description of the shares is often loose, and does not count."""
+    event = case.event
+    classes = {share.share_class for each in case.whole.events for share in (each.underlying, each.new_underlying) if share}
+    for fact in case.facts["share"] if event.underlying.share_class and event.underlying.name else ():
+        kind = fact.value.share_class
+        if kind is None or kind in classes or fact.statement.role == "footnote" or not alike(fact.value.name, event.underlying.name):
+            continue
+        message = f'"{fact.excerpt}" speaks of {kind} shares, but the underlying is the {event.underlying.share_class} ones'
+        if fact.in_title and not classes & _classes_in(fact.passage.folded[fact.statement.start : fact.span.end]):
+            yield error("title_mismatch", "underlying.share_class", message)
+        elif any(kind not in _classes_in(other.folded) for other in _other_halves(fact, case)):
+            yield error("language_mismatch", "underlying.share_class", message)
+
+
+def _classes_in(folded: str) -> set[str | None]:
+    return set(map(share_class, CLASS_WORD.findall(folded)))
+
+
+def _other_halves(fact: Fact, case: EventCase) -> list[Passage]:
+    return [half.passage for half in case.whole.halves if fact.language not in (None, half.passage.language)]
+
+
+def _has_name(passage: Passage, name: str) -> bool:
+    return any(alike(name, other.text) for other in passage.names.values()) or fold(name) in passage.folded
+
+
+def _is_about_one_company(case: EventCase) -> bool:
+    return case.event.action in _ONE_COMPANY and "name_change" not in case.facts.values("action")
 
 
 def suffixes_are_usual(case: EventCase) -> Iterator[Finding]:
@@ -73,4 +116,4 @@ def _names(event: Event) -> Iterator[str]:
 
 
 ON_THE_NOTICE = (isins_have_their_check_digit,)
-ON_AN_EVENT = (no_stranger_is_named, suffixes_are_usual)
+ON_AN_EVENT = (no_stranger_is_named, company_is_the_underlyings, class_of_share_is_the_same, suffixes_are_usual)

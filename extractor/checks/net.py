@@ -74,6 +74,8 @@ def topics_are_read(case: Case) -> Iterator[Finding]:
     for topic in case.facts["topic"]:
         if topic.value == "rounding":
             covered = any(f.statement is topic.statement for f in case.facts.all if f.field.startswith("rounding."))
+        elif topic.value == "unadjusted_through":
+            covered = any(fact.statement is topic.statement for fact in case.facts[topic.value])
         else:
             covered = any(field.startswith(topic.value) for field in read)
         if not covered and not topic.in_title:

@@ -105,7 +105,7 @@ def adjust_command(
         with _rereadable(positions) as path:
             file, symbols = PositionsFile(path, decimal_mark), symbols_for(events, ties)
             # An event on a share that the file does not hold needs neither its K nor anyone's word.
-            held = file.events_held(events, symbols) if archive or len(events) > 1 else events
+            held = file.events_held(events, symbols)
             ready = (
                 prepared(held, k=given_k, inputs=given, accept_review=accept_review, condition_met=condition_met)
                 if held

@@ -1,6 +1,7 @@
 """ingest."""
 
 import sys
+import textwrap
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -17,6 +18,7 @@ from extractor.inputs import walk
 from extractor.outputs.escaping import printable
 
 _REDRAW_SECONDS = 0.1
+_WIDTH = 79
 
 
 @click.command("ingest", short_help="Add files to the archive.")
@@ -82,7 +84,8 @@ def _report(summary: IngestSummary, store: Archive) -> bool:
     )
     _say(f"{counted(len(summary.changed_events), 'event')} new or changed in {store.path}")
     for file in sorted(summary.attention):
-        _say(f"\n{file.status.upper()}  {file.name}\n  {file.code}: {file.message}")
+        _say(f"\n{file.status.upper()}  {file.name}")
+        _say(textwrap.fill(f"{file.code}: {file.message}", _WIDTH, initial_indent="  ", subsequent_indent="  "))
     if unlisted := summary.added["review"] + summary.added["unreadable"] - len(summary.attention):
         _say(f"\n... and {unlisted:,} more: see `list --status review` and `list --unreadable`")
     changed = set(summary.changed_events)

@@ -164,6 +164,8 @@ class EquationReader:
 
         if chain.broken:
             raise FormulaError("a term is missing or not understood")
+        if any(step[at] == "/" == step[at + 2] for step in chain.steps for at in range(len(step) - 2)):
+            raise FormulaError("it divides by a fraction, or twice over")
         steps = tuple(from_tokens(map(token, step)) for step in chain.steps)
         self._claimed.update(item.start for step in chain.steps for item in step if isinstance(item, Figure))
         return steps

@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 from extractor.grammar import fields
 from extractor.grammar.characters import fold
 from extractor.grammar.dates import DateMention, find_dates
-from extractor.grammar.names import Name, find_names, with_company
+from extractor.grammar.names import Name, find_names, name_key, with_company
 from extractor.grammar.rules import Grammar
 from extractor.record import Language
 from extractor.split.labels import Labels, labels_of
@@ -81,6 +81,7 @@ class Passage:
         )
         named = _COMPANY.search(self.folded)
         self.company: str = (earlier and earlier.company) or (self.text[slice(*named.span(1))] if named else "")
+        self.company = "" if name_key(self.company) in grammar.words("defined_terms") else self.company
         names = with_company(find_names(self.text, self.folded, grammar), self.company, self.text, self.folded)
         self.names: dict[int, Name] = {name.start: name for name in names}
         # The year of a date without one is that of the notice's first full date.

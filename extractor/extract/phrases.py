@@ -11,10 +11,11 @@ from extractor.extract.facts import Fact
 from extractor.extract.passage import Passage, Span, Statement
 from extractor.grammar import fields, numbers
 from extractor.grammar.fields import Ratio
+from extractor.grammar.names import share_class
 from extractor.grammar.rules import Rule
 from extractor.grammar.triggers import sentences_for
 from extractor.limits import Deadline
-from extractor.record import BasketPart, Reference, Share, ShareClass
+from extractor.record import BasketPart, Reference, Share
 
 _SHARE_FIELDS = {"underlying", "new_underlying", "share", "company"}
 _COMPOUND = {*_SHARE_FIELDS, "reference", "ratio", "basket"}
@@ -180,12 +181,6 @@ class PhraseReader:
             case "count":
                 return numbers.read_count(folded, rule.language)
         return numbers.read_factor(folded) if field == "k.value" else numbers.read_decimal(folded)
-
-
-def share_class(folded: str) -> ShareClass:
-    if folded.startswith(("ord", "common")):
-        return "ordinary"
-    return "preferred" if folded.startswith("pr") else "savings"
 
 
 def _values(field: str, captures: list[_Capture]) -> Iterator[tuple[str, Any, int]]:

@@ -19,12 +19,12 @@ _WEEKDAYS = {name[:3]: number for names in _WEEKDAY_NAMES for number, name in en
 
 _MONTH = "(?:" + "|".join(sorted(_MONTHS, key=len, reverse=True)) + r")\b"
 _WEEKDAY = "(?:" + "|".join([*" ".join(_WEEKDAY_NAMES).split(), *_WEEKDAYS, "tues", "thurs"]) + r")\b"
-_DAY = r"(?:[0-3]?[0-9](?![0-9])(?: ?(?:st|nd|rd|th)\b|[°o^])?|primo)"
-_YEAR = r"(?:(?:19|20)[0-9]{2}|'[0-9]{2})(?![0-9]|[.,][0-9])"
+_DAY = r"(?:[0-9]{1,2}(?![0-9])(?: ?(?:st|nd|rd|th)\b|[°o^])?|primo)"
+_YEAR = r"(?:[0-9]{4}|'[0-9]{2})(?![0-9]|[.,][0-9])"
 _DATE = re.compile(
     rf"(?:(?P<weekday>{_WEEKDAY})\.?,? (?:the )?)?(?:"
     r"(?P<iso>(?:19|20)[0-9]{2}[-/.][01]?[0-9][-/.][0-3]?[0-9])(?![0-9])"
-    r"|(?P<numeric>[0-3]?[0-9](?P<mark>[-/.])[0-3]?[0-9](?P=mark)(?:19|20)?[0-9]{2})(?![0-9]|[.,][0-9])"
+    r"|(?P<numeric>[0-3]?[0-9](?P<mark>[-/.])[0-3]?[0-9](?P=mark)(?:[0-9]{2}){1,2})(?![0-9]|[.,][0-9])"
     rf"|(?P<day>{_DAY})(?: of | |-|/)?(?P<month>{_MONTH})(?:(?:\.?,? ?| del )(?P<year>{_YEAR})|[-/](?P<yy>[0-9]{{2,4}}))?"
     rf"|(?P<month_first>{_MONTH})\.? (?:the )?(?P<day_last>{_DAY})(?![.,][0-9]{{1,3}}\b)"
     rf"(?: ?,? ?(?P<year_last>{_YEAR}))?"
@@ -39,6 +39,7 @@ _JOINING = r"(?:,| e| ed| and| al| a| to| until| through| fino al| ?-) ?(?:il |t
 _DAY_BEFORE = re.compile(rf"(?<![\w.,/])(?:(?P<weekday>{_WEEKDAY}),? )?(?P<day>{_DAY}){_JOINING}(?:all')?$")
 _DAY_AFTER = re.compile(rf"{_JOINING}(?P<day>{_DAY})(?! {_MONTH})(?=[,.;]|$| and| \()(?:,? (?P<year>{_YEAR}))?")
 _MONTH_BEFORE = re.compile(rf"\b(?P<month>{'|'.join(_FULL_MONTHS)}){_JOINING}$")
+_YEARS = range(1990, 2100)
 
 
 class DateMention(NamedTuple):
@@ -65,7 +66,7 @@ class DateMention(NamedTuple):
 
 def _real_date(year: int, month: int, day: int) -> date | None:
     try:
-        return date(year, month, day)
+        return date(year, month, day) if year in _YEARS else None
     except ValueError:
         return None
 
@@ -95,9 +96,10 @@ def _mention(match: re.Match[str]) -> DateMention:
     if match["iso"]:
         year, month, day = map(int, re.split(r"\D", match["iso"]))
     elif match["numeric"]:
-        day, month, short = map(int, re.split(r"\D", match["numeric"]))
+        *first_two, last = re.split(r"\D", match["numeric"])
+        day, month = map(int, first_two)
         day, month = (month, day) if month > 12 >= day else (day, month)
-        year = _year(str(short))
+        year = _year(last)
     elif match["day_month"]:
         (day, month), year = map(int, match["day_month"].split("/")), None
     elif match["numeric_month"]:
@@ -146,4 +148,4 @@ def _year(text: str | None) -> int | None:
     if text is None:
         return None
     number = int(text.lstrip("'"))
-    return number if number >= 100 else number + (1900 if number >= 90 else 2000)
+    return number if len(text) > 3 else number + (1900 if number >= 90 else 2000)

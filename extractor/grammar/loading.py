@@ -74,7 +74,7 @@ def _cache_file(paths: list[Path]) -> Path | None:
         hasattr(os, "getuid") and (status.st_uid != os.getuid() or status.st_mode & 0o022)
     ):
         return None
-    places = hashlib.sha256(os.fsencode(" ".join(str(path.absolute()) for path in paths))).hexdigest()[:12]
+    places = hashlib.sha256(os.fsencode(f"{Path.cwd() if not paths[0].is_absolute() else ''} {paths}")).hexdigest()[:12]
     return folder / f"grammar-{places}"
 
 

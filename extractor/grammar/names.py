@@ -7,8 +7,11 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from extractor.grammar.characters import fold
+from extractor.grammar.fields import SLOTS
 from extractor.grammar.rules import Grammar
+from extractor.record import ShareClass
 
+CLASS_WORD = re.compile(rf"\b{SLOTS['class']}")
 _LEGAL_FORM = (
     r"(?:s\. ?p\. ?a|spa|s\.r\.l|s\.a\.p\.a|n\.v|nv|s\.a|se|plc|ltd|ag|b\.v|inc|scpa|s\.c\.p\.a|s\.c|soc\. coop"
     r"|societa (?:per azioni|cooperativa))\b\.?"
@@ -178,3 +181,10 @@ def alike(first: str, second: str) -> bool:
         return True
     initials = "".join(word[0] for word in long if len(word) > 3)
     return len(short) == 1 and len(short[0]) > 1 and short[0] in (initials, initials[1:], "".join(w[0] for w in long))
+
+
+def share_class(folded: str) -> ShareClass:
+    """The class that a match of CLASS_WORD names."""
+    if folded.startswith(("ord", "common")):
+        return "ordinary"
+    return "preferred" if folded.startswith("pr") else "savings"

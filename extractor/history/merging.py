@@ -21,6 +21,10 @@ from extractor.record import Event, Finding, Record, error
 
 # What a half lacks when it comes as a file of its own.
 _FOR_WANT_OF_THE_OTHER_HALF = {"english_only", "half_missing", "unknown_layout"}
+_LOST_IN_COPYING = {
+    *("ocr_text", "ocr_unavailable", "damaged_file", "unreadable_glyphs", "engine_mismatch", "formula_picture"),
+    *("text_breaks_off", "formula_unreadable", "table_unread", "missing_field"),
+}
 _DATES = ("effective_date", "ex_date")
 
 
@@ -41,6 +45,10 @@ class _Part:
     @property
     def italian(self) -> bool:
         return "it" in self.record.notice.languages
+
+    @property
+    def is_a_poor_copy(self) -> bool:
+        return any(finding.severity == "error" and finding.code in _LOST_IN_COPYING for finding in self.findings)
 
     @property
     def sound(self) -> bool:
@@ -140,7 +148,7 @@ def _best_forms(parts: list[_Part]) -> list[_Part]:
         languages = set(part.record.notice.languages)
         return any(o.sound and _is_same_notice(part, o) and languages <= set(o.record.notice.languages) for o in parts)
 
-    return [part for part in parts if part.sound or not is_bettered(part)]
+    return [part for part in parts if not (part.is_a_poor_copy and is_bettered(part))]
 
 
 def _supersede(parts: list[_Part]) -> None:

@@ -58,8 +58,8 @@ def _lines(event: Event) -> Iterator[tuple[str, str]]:
     yield "Dates", f"last cum day {day(event.effective_date)}, ex {day(event.ex_date)}"
     if event.method == "ratio":
         inputs = _joined(*(f"{name} {shown(value)}" for name, value in event.k.inputs.items()))
-        value = "not yet known" if event.k.value is None else shown(event.k.value)
-        yield "K", value + (f" = {event.k.formula}" if event.k.formula else "") + (f", with {inputs}" if inputs else "")
+        value = [shown(event.k.value)] if event.k.value is not None else []
+        yield "K", _joined(" = ".join(filter(None, (event.k.formula, *value))), inputs and f"with {inputs}", not value and "value not yet known")
     differ = len({_lot(lot) for lot in event.lots}) > 1
     for lot in event.lots if differ else ():
         yield "Lot", _lot(lot) and f"{spaced(lot.contract)}s: {_lot(lot)}"
@@ -92,11 +92,11 @@ def _joined(*parts: object) -> str:
 def field_rows(comparisons: Sequence[Comparison], several_events: bool) -> list[FieldRow]:
     rows = []
     for comparison in comparisons:
-        field = comparison.path if several_events else re.sub(r"^events\.0\.", "", comparison.path)
+        field = re.sub(r"^notice\.|^events\." + ("" if several_events else r"0\."), "", comparison.path)
         if comparison.verdict != "computed":
             italian, english = _said(comparison.italian), _said(comparison.english)
             rows.append(FieldRow(field, italian, english, comparison.verdict, comparison))
-        elif not field.startswith("notice."):
+        elif not comparison.path.startswith("notice."):
             rows.append(FieldRow(field, shown(comparison.value), "", "computed", comparison))
     return rows
 

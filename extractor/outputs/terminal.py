@@ -128,9 +128,9 @@ def print_event(event: MergedEvent) -> None:
     for cited in event.notices:
         lines.append(("Notice", f"{notice_line(cited.notice)}{', superseded' * cited.superseded}"))
         lines.append(("", cited.source.label))
-        gives = [path for path, hashes in event.sources.items() if cited.source.sha256 in hashes]
+        gives = [path for path, hashes in event.sources.items() if cited.source.sha256 == hashes[0]]
         if len(event.notices) > 1:
-            lines.append(("", f"gives {', '.join(dict.fromkeys(path.split('.')[0] for path in gives)) or 'nothing'}"))
+            lines.append(("", f"gives {', '.join(dict.fromkeys(path.split('.')[0] for path in gives)) or 'nothing more'}"))
     for decision in event.decisions:
         did = f"set {decision.field} to {decision.value} (read: {decision.extracted})" if decision.field else "accepted"
         lines.append(("Decision", f"{decision.by} {did} on {decision.at:%Y-%m-%d %H:%M} UTC: {decision.reason}"))

@@ -43,6 +43,8 @@ class PositionsFile:
         for row in self._body():
             ids |= ownership.ids(ownership.cell(row, "underlying"), ownership.cell(row, "class"))
             ids.update(str(ownership.cell(row, "event") or "").split())
+            if all(event.id in ids for event in events):
+                break
         for event in events:
             if event.id in ids and (moved := event.new_underlying):
                 ids |= ownership.ids(f"{moved.name} {moved.share_class or ''}", moved.symbol)

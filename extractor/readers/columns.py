@@ -11,26 +11,31 @@ def with_tabs(lines: list[str]) -> list[str]:
     """`lines`, with tabs between the cells of each such table. One whose cells wrap is left as it is."""
     result: list[str] = []
     run: list[str] = []
-    for line in [*lines, ""]:
-        if "  " in line.strip() and "\t" not in line and "|" not in line:
+    for line, following in zip(lines, [*lines[1:], ""], strict=True):
+        if _has_columns(line) or (run and (_is_filler(line) and (line.strip() or _has_columns(following)))):
             run.append(line)
-        elif len(run) == 1 and re.fullmatch(r"[-=_ ]+", line):
             continue
-        else:
-            # A line that is indented under the table carries on one of its cells.
-            is_whole = not line.strip() or not line.startswith("  ")
-            result += (is_whole and _table(run)) or run
-            result.append(line)
-            run = []
-    return result[:-1]
+        # A line that is indented under the table carries on one of its cells.
+        is_whole = not line.strip() or not line.startswith("  ")
+        result += [*((is_whole and _table(run)) or run), line]
+        run = []
+    return result + (_table(run) or run)
+
+
+def _has_columns(line: str) -> bool:
+    return "  " in line.strip() and "\t" not in line and "|" not in line
+
+
+def _is_filler(line: str) -> bool:
+    return not line.strip("-=_ ")
 
 
 def _table(lines: list[str]) -> list[str] | None:
     if len(lines) > 2 and len(_CELL.findall(lines[0])) < _FEWEST_COLUMNS:  # a heading over groups of columns
         below = _table(lines[1:3]) and _table(lines[1:])
         return [lines[0], *below] if below else None
-    rows = [list(_CELL.finditer(line)) for line in lines if not re.fullmatch(r"[-=_ ]+", line)]
-    if len(rows) < 2 or len(rows[0]) < _FEWEST_COLUMNS or any("=" in cell[0] for cell in rows[0]):
+    rows = [list(_CELL.finditer(line)) for line in lines if not _is_filler(line)]
+    if len(rows) < 2 or len(rows[0]) < _FEWEST_COLUMNS or any(re.search(r"=|^[^A-Za-z]+$", cell[0]) for cell in rows[0]):
         return None
     heading = rows[0]
     table = []

@@ -71,6 +71,8 @@ def settle_contracts(facts: Facts, ledger: Ledger) -> list[Contract]:
                 code, "contracts", f'"{fact.statement.sentence.text[:120]}" leaves out what "{other.excerpt}" names'
             )
     titled = {fact.value for fact in mentions if fact.in_title}
+    for stray in _strays(mentions, titled):
+        ledger.error("conflicting_mentions", "contracts", f'only "{stray.excerpt}" speaks of {stray.value} contracts, and no title does')
     if titled and not titled.intersection(kinds):
         ledger.error(
             "title_mismatch", "contracts", f"the text adjusts {', '.join(kinds)}, a title {', '.join(sorted(titled))}"
@@ -79,6 +81,18 @@ def settle_contracts(facts: Facts, ledger: Ledger) -> list[Contract]:
         message = f"a title names {', '.join(sorted(extra))} contracts, which the text does not adjust"
         ledger.findings.append(warning("loose_wording", f"{ledger.prefix}contracts", message))
     return [kind for kind in get_args(Contract) if kind in kinds]
+
+
+def _strays(mentions: list[Fact], titled: set[str]) -> list[Fact]:
+    """A kind that one sentence names in place of the kind that the title and the rest of the text name."""
+    italian = [fact for fact in mentions if fact.language == "it" and not fact.in_title]
+    beside_the_title = {fact.statement for fact in italian if fact.value in titled}
+    return [
+        fact
+        for fact in italian
+        if titled and fact.value not in titled and fact.statement not in beside_the_title
+        and all(other.statement is fact.statement for other in italian if other.value == fact.value)
+    ]
 
 
 def _without_passing_mentions(facts: Facts) -> list[Fact]:

@@ -7,13 +7,13 @@ from typing import Any
 from msgspec.structs import replace
 
 from extractor.extract.facts import Fact, Facts
-from extractor.extract.phrases import share_class
+from extractor.grammar.names import CLASS_WORD, share_class
 from extractor.reconcile.action import MOVES_THE_UNDERLYING, settle_action, settle_contracts, settle_method
 from extractor.reconcile.coefficient import settle_coefficient
 from extractor.reconcile.dates import settle_days, settle_expiries, settle_suspension
 from extractor.reconcile.ledger import Ledger
 from extractor.reconcile.lots import contract_scopes, settle_classes, settle_lots, settle_margins
-from extractor.reconcile.underlyings import CLASS_WORD, Subject, same_share, settle_new_underlying, settle_underlying
+from extractor.reconcile.underlyings import Subject, same_share, settle_new_underlying, settle_underlying
 from extractor.record import BasketPart, Contract, Event, IsinChange, Rounding, Share
 
 

@@ -1,20 +1,16 @@
 """Which shares the contracts are on, and which of the facts belong to each."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from extractor.extract.facts import Fact, Facts
 from extractor.extract.passage import Passage
-from extractor.extract.phrases import share_class
-from extractor.grammar.fields import SLOTS
-from extractor.grammar.names import alike, name_key
+from extractor.grammar.names import CLASS_WORD, alike, name_key, share_class
 from extractor.reconcile.ledger import Ledger, best_ranked, by_half
 from extractor.reconcile.scopes import Pointer, Scopes
 from extractor.record import Share
 
-CLASS_WORD = re.compile(rf"\b{SLOTS['class']}")
 # Even one mention of these is about one underlying only, if the notice says which.
 _OWN_FIELDS = ("lot.", "k.", "terms.", "ratio", "isin", "contract", "basket", "class_row", "symbol")
 _MOST_UNDERLYINGS = 6
@@ -211,7 +207,7 @@ def settle_new_underlying(facts: Facts, old: Share, ledger: Ledger) -> Share | N
     name = _settle_name("new_underlying.name", [fact for fact in mentions if fact.value.name], facts, ledger)
     if name is None:
         name = ledger.computed("new_underlying.name", old.name, "the same company's shares")
-    about_it = [fact for fact in mentions if fact.value.share_class and same_share(fact.value, Share(name))]
+    about_it = [fact.weighed(weak=False) for fact in mentions if fact.value.share_class and same_share(fact.value, Share(name))]
     kind = ledger.settle("new_underlying.share_class", [f.recast("share_class", f.value.share_class) for f in about_it])
     symbols = [fact for fact in _symbols_of(Share(name, kind), facts, False) if fact.value != old.symbol]
     return Share(name, kind, ledger.settle("new_underlying.symbol", symbols))

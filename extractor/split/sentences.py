@@ -92,6 +92,8 @@ def _is_wrapped(run: list[Piece], piece: Piece, labels: Labels, openers: frozens
     last_word = fold(before.rpartition(" ")[2])
     if (last_word in labels.unfinished and len(last_word) > 1) or before[-1] in "=×/(+":
         return True
+    if piece.after == "line" and fold(run[0].text).startswith("oggetto") and text.isupper() and before[-9:].isupper():
+        return True
     if BULLET.match(text) or (NUMBERED.match(text) and not last_word.endswith(("n.", "art."))):
         return False
     if before[-1] in ":," or before.endswith((" a", " e", " i", " è", " -")):
