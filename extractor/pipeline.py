@@ -42,7 +42,11 @@ class Options:
 @cache
 def _checked_grammar(folders: tuple[Path, ...]) -> Grammar:
     grammar = load_grammar(folders)
-    own = [rule for rule in grammar.rules if any(Path(rule.origin).is_relative_to(folder) for folder in folders)] if folders else []
+    own = (
+        [rule for rule in grammar.rules if any(Path(rule.origin).is_relative_to(folder) for folder in folders)]
+        if folders
+        else []
+    )
     for rule, problem in failed_examples(own, grammar):
         raise rule.fault(problem)
     return grammar

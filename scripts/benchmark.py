@@ -37,7 +37,10 @@ def row(work: str, ours: float, baseline: float, target: float, unit: str = "ms"
     scale = 1000 if unit == "ms" else 1
     ratio = ours / baseline
     verdict = "met" if ratio <= target else "MISSED"
-    print(f"{work:50}{ours * scale:9.2f} {unit:2}{baseline * scale:9.2f} {unit:2}{ratio:7.3f}{target:7.3f}  {verdict}", flush=True)
+    print(
+        f"{work:50}{ours * scale:9.2f} {unit:2}{baseline * scale:9.2f} {unit:2}{ratio:7.3f}{target:7.3f}  {verdict}",
+        flush=True,
+    )
 
 
 def best_of(*works: tuple[Callable[[Any], object], Sequence[Any]]) -> list[float]:
@@ -107,7 +110,9 @@ def bench_parse(folder: Path, _: int) -> None:
     for title, paths in (("specimens", typeset_notices(folder)), ("real", sorted(REAL_NOTICES.glob("*.pdf")))):
         if paths:
             pdfs, texts = [p.read_bytes() for p in paths], [p.with_suffix(".txt").read_bytes() for p in paths]
-            pdf, text, plumber, pdfium = best_of((parse_ok, pdfs), (parse_ok, texts), (plumber_text, pdfs), (pdfium_text, pdfs))
+            pdf, text, plumber, pdfium = best_of(
+                (parse_ok, pdfs), (parse_ok, texts), (plumber_text, pdfs), (pdfium_text, pdfs)
+            )
             row(f"PDF notice / pdfplumber ({title})", pdf, plumber, 0.25)
             row(f"PDF notice / PDFium's bare text ({title})", pdf, pdfium, 3)
             row(f"Text notice / pdfplumber ({title})", text, plumber, 0.05)
@@ -121,7 +126,11 @@ def bench_start(folder: Path, _: int) -> None:
         subprocess.run(command, check=True, capture_output=True)
 
     commands = [[*COMMAND, "parse", str(path)] for path in typeset_notices(folder)[:3]]
-    row("Cold start / import pdfplumber", *best_of((once, commands), (once, [[sys.executable, "-c", "import pdfplumber"]])), 3)
+    row(
+        "Cold start / import pdfplumber",
+        *best_of((once, commands), (once, [[sys.executable, "-c", "import pdfplumber"]])),
+        3,
+    )
 
 
 def download_folder(folder: Path, count: int) -> Path:
@@ -158,7 +167,10 @@ def bench_adjust(folder: Path, _: int) -> None:
     for rows in (100_000, 1_000_000):
         with (folder / "positions.csv").open("w", encoding="utf-8") as file:
             file.write("series,type,strike,lot,price,quantity,underlying,expiry\n")
-            file.writelines(f"S{n},{('call', 'put')[n % 2]},{1 + n / 10_000:.4f},2000,,{n % 90},ALM,2020-06-19\n" for n in range(rows))
+            file.writelines(
+                f"S{n},{('call', 'put')[n % 2]},{1 + n / 10_000:.4f},2000,,{n % 90},ALM,2020-06-19\n"
+                for n in range(rows)
+            )
         options = ("--notice", folder / "notice.txt", "--symbol", "ALM", "--output", folder / "adjusted.csv")
         results.append(min(run(*COMMAND, "adjust", folder / "positions.csv", *options) for _ in range(2)))
     row("Adjusting 100,000 rows / 3 s", results[0][0], 3, 1, "s")

@@ -14,7 +14,7 @@ _NAMES = {
     "method": "the method of adjustment",
     "k.formula": "K's formula or value",
     "k.value": "the value of K",
-    "basket": "more than one share of the basket",
+    "basket": "all the shares of the basket",
     "new_underlying": "the new underlying",
 }
 
@@ -22,7 +22,7 @@ _NAMES = {
 def required_fields_are_there(case: EventCase) -> Iterator[Finding]:
     for path, is_there in _required(case.event, case.whole.notice.kind).items():
         if not is_there:
-            yield error("missing_field", path, f"{_NAMES[path]} was not found in the notice")
+            yield error("missing_field", path, f"cannot find {_NAMES[path]} in the notice")
 
 
 def _required(event: Event, kind: Kind | None) -> dict[str, object]:

@@ -51,7 +51,28 @@ def no_stranger_is_named(case: EventCase) -> Iterator[Finding]:
             yield error("title_mismatch" if fact.in_title else "conflicting_mentions", "underlying.name", message)
     old, new = event.underlying.name, event.new_underlying and event.new_underlying.name
     if old and new and _is_about_one_company(case) and not alike(old, new):
-        yield error("conflicting_mentions", "new_underlying.name", f"shares of {old} are converted into shares of {new}")
+        yield error(
+            "conflicting_mentions", "new_underlying.name", f"shares of {old} are converted into shares of {new}"
+        )
+
+
+def ratio_gives_for_the_underlying(case: EventCase) -> Iterator[Finding]:
+    """In "so many of one share for each of another", contracts are on the second."""
+    underlying = case.event.underlying
+    offered = {fact.statement: fact for fact in case.facts["new_underlying"] if fact.rule == "share_offered"}
+    for held in case.facts["underlying"] if underlying.name and len(case.whole.events) == 1 else ():
+        given = offered.get(held.statement)
+        if (
+            held.weak
+            and given
+            and alike(given.value.name, underlying.name)
+            and not alike(held.value.name or underlying.name, underlying.name)
+        ):
+            yield error(
+                "conflicting_mentions",
+                "underlying.name",
+                f'"{given.excerpt}" gives {underlying.name} for {held.value.name}, yet contracts are on {underlying.name}',
+            )
 
 
 def company_is_the_underlyings(case: EventCase) -> Iterator[Finding]:
@@ -72,12 +93,21 @@ def company_is_the_underlyings(case: EventCase) -> Iterator[Finding]:
 def class_of_share_is_the_same(case: EventCase) -> Iterator[Finding]:
     """A footnote's description of the shares is often loose, and does not count."""
     event = case.event
-    classes = {share.share_class for each in case.whole.events for share in (each.underlying, each.new_underlying) if share}
+    classes = {
+        share.share_class for each in case.whole.events for share in (each.underlying, each.new_underlying) if share
+    }
     for fact in case.facts["share"] if event.underlying.share_class and event.underlying.name else ():
         kind = fact.value.share_class
-        if kind is None or kind in classes or fact.statement.role == "footnote" or not alike(fact.value.name, event.underlying.name):
+        if (
+            kind is None
+            or kind in classes
+            or fact.statement.role == "footnote"
+            or not alike(fact.value.name, event.underlying.name)
+        ):
             continue
-        message = f'"{fact.excerpt}" speaks of {kind} shares, but the underlying is the {event.underlying.share_class} ones'
+        message = (
+            f'"{fact.excerpt}" speaks of {kind} shares, but the underlying is the {event.underlying.share_class} ones'
+        )
         if fact.in_title and not classes & _classes_in(fact.passage.folded[fact.statement.start : fact.span.end]):
             yield error("title_mismatch", "underlying.share_class", message)
         elif any(kind not in _classes_in(other.folded) for other in _other_halves(fact, case)):
@@ -116,4 +146,10 @@ def _names(event: Event) -> Iterator[str]:
 
 
 ON_THE_NOTICE = (isins_have_their_check_digit,)
-ON_AN_EVENT = (no_stranger_is_named, company_is_the_underlyings, class_of_share_is_the_same, suffixes_are_usual)
+ON_AN_EVENT = (
+    no_stranger_is_named,
+    ratio_gives_for_the_underlying,
+    company_is_the_underlyings,
+    class_of_share_is_the_same,
+    suffixes_are_usual,
+)

@@ -7,6 +7,7 @@ from extractor.checks.case import Case
 from extractor.extract.facts import Fact, shown
 from extractor.extract.reading import PassageReading
 from extractor.record import Finding, error, warning
+from extractor.trading_days import is_trading_day
 
 _LISTS = ("suspension", "suspension.end", "basket", "expiries", "expiries.first", "expiries.last")
 _WIDE_ROW = 4
@@ -51,6 +52,9 @@ def halves_have_the_same_figures(case: Case) -> Iterator[Finding]:
 def figures_are_read(case: Case) -> Iterator[Finding]:
     understood = {figure.value for reading in case.readings for figure in reading.figures if figure.field != "unread"}
     understood |= {day for event in case.events for day in (event.effective_date, event.ex_date)}
+    # A day on which the exchange is closed can be none of the record's.
+    days = {figure.value for reading in case.halves for figure in reading.figures if isinstance(figure.value, date)}
+    understood |= {day for day in days if not is_trading_day(day)}
     for reading in case.halves:
         unread = [figure for figure in _operative(reading) if figure.field == "unread"]
         rows = {figure.statement for figure in unread if figure.statement.sentence.text.count("\t") >= _WIDE_ROW}
@@ -74,6 +78,8 @@ def topics_are_read(case: Case) -> Iterator[Finding]:
     for topic in case.facts["topic"]:
         if topic.value == "rounding":
             covered = any(f.statement is topic.statement for f in case.facts.all if f.field.startswith("rounding."))
+        elif topic.value == "isin":
+            covered = any(field.startswith(("isin_change.series", "isin_change.underlying")) for field in read)
         elif topic.value == "unadjusted_through":
             covered = any(fact.statement is topic.statement for fact in case.facts[topic.value])
         else:

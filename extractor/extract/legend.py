@@ -137,7 +137,8 @@ def _meaning(key: str, description: str, grammar: Grammar) -> Meaning | None:
     # The first clause says what the symbol is; what follows may speak of other things.
     clause = re.split(r", |\. ", description, maxsplit=1)[0]
     stated = meaning_of_phrase(clause, grammar) or meaning_of_phrase(description, grammar)
+    if custom and re.match(r"(?:€|euro?|n\.)? ?[0-9]", description):
+        return custom
     if stated is None:
-        is_value = re.match(r"(?:€|euro?|n\.)? ?[0-9]", description)
-        return custom if is_value else None
+        return None
     return stated._replace(side=custom.side) if stated.side is None and custom else stated

@@ -17,7 +17,7 @@ from extractor.grammar.triggers import sentences_for
 from extractor.limits import Deadline
 from extractor.record import BasketPart, Reference, Share
 
-_SHARE_FIELDS = {"underlying", "new_underlying", "share", "company"}
+_SHARE_FIELDS = {"underlying", "new_underlying", "share", "company", "class"}
 _COMPOUND = {*_SHARE_FIELDS, "reference", "ratio", "basket"}
 # These note what a passage speaks of, and leave its words to other rules.
 _UNCLAIMING = {"sign", "topic", "company", "symbol", "relation", "publisher", "kind"}

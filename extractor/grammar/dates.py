@@ -25,12 +25,13 @@ _DATE = re.compile(
     rf"(?:(?P<weekday>{_WEEKDAY})\.?,? (?:the )?)?(?:"
     r"(?P<iso>(?:19|20)[0-9]{2}[-/.][01]?[0-9][-/.][0-3]?[0-9])(?![0-9])"
     r"|(?P<numeric>[0-3]?[0-9](?P<mark>[-/.])[0-3]?[0-9](?P=mark)(?:[0-9]{2}){1,2})(?![0-9]|[.,][0-9])"
-    rf"|(?P<day>{_DAY})(?: of | |-|/)?(?P<month>{_MONTH})(?:(?:\.?,? ?| del )(?P<year>{_YEAR})|[-/](?P<yy>[0-9]{{2,4}}))?"
+    rf"|(?P<day>{_DAY})(?: of | |-|/)?(?P<month>{_MONTH})(?! [0-3]?[0-9](?:st|nd|rd|th)?,? [0-9]{{4}})"
+    rf"(?:(?:\.?,? ?| del )(?P<year>{_YEAR})|[-/](?P<yy>[0-9]{{2,4}}))?"
     rf"|(?P<month_first>{_MONTH})\.? (?:the )?(?P<day_last>{_DAY})(?![.,][0-9]{{1,3}}\b)"
     rf"(?: ?,? ?(?P<year_last>{_YEAR}))?"
     rf"|(?P<month_only>{_MONTH})\.? (?:del )?(?P<month_year>{_YEAR})"
     r"|(?:(?<=del )|(?<=il )|(?<=al )|(?<=l')|(?<=on )|(?<=of )|(?<=di ))(?P<day_month>[0-3][0-9]/[01][0-9])(?![0-9/])"
-    r"|(?P<numeric_month>[01][0-9]/20[0-9]{2})(?![0-9])"
+    r"|(?<!n\. )(?<!o\. )(?<!n° )(?<!n\.)(?P<numeric_month>[01][0-9]/20[0-9]{2})(?![0-9])"
     rf")(?: \((?P<weekday_last>{_WEEKDAY})\))?(?P<relative> p\. ?v\b\.?| u\. ?s\b\.?| c\. ?a\b\.?)?"
 )
 # Where a date can start. Searching for these words is many times cheaper than trying the whole pattern everywhere.

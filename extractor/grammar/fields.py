@@ -90,7 +90,7 @@ FIELDS = {
     "topic": Field(
         values=(
             *("suspension", "rounding", "expiries", "orders_cancelled", "unadjusted_through"),
-            *("lot.new_series",),
+            *("lot.new_series", "isin"),
         )
     ),
     "publisher": Field(values=get_args(record.Publisher)),
@@ -104,6 +104,8 @@ FIELDS = {
     "underlying": _SHARE,
     "new_underlying": _SHARE,
     "share": _SHARE,
+    # A class of share, named without its company.
+    "class": _SHARE,
     "symbol": Field(("symbol",)),
     "action": Field(values=get_args(record.Action)),
     "method": Field(values=get_args(record.Method)),
@@ -117,7 +119,7 @@ FIELDS = {
     "ex_date": _DATE,
     # Either of the two: the wording does not say which.
     "event_date": _DATE,
-    "suspension": Field(("date",), (False, "effective")),
+    "suspension": Field(("date",), (False, "effective", "today")),
     "suspension.start": _DATE,
     "suspension.end": _DATE,
     "unadjusted_through": _DATE,

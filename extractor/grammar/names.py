@@ -53,7 +53,10 @@ def find_names(text: str, folded: str, grammar: Grammar) -> list[Name]:
     known = {_key(part) for part in plain if len(part) > 1 or part[0].folded not in in_capitals}
     parts = [part for part in plain if _key(part) in known]
     stops = never | in_capitals | openers
-    parts += (part for run, shouted in runs if shouted for part in _in_capitals(run, known, stops, links))
+    # A lone word in brackets is a symbol, whatever else it spells.
+    for run in (run for run, shouted in runs if shouted):
+        is_symbol = len(run) == 1 and text.endswith("(", 0, run[0].start) and text.startswith(")", run[0].end)
+        parts += [run] if is_symbol and len(run[0].folded) > 1 else _in_capitals(run, known, stops, links)
     seen = Counter(map(_key, parts))
     names = sorted(_name(text, folded, piece) for part in parts for piece in _unjoined(part, seen, links))
     return [name for name in names if name_key(name.text) not in grammar.words("defined_terms")]

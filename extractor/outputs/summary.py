@@ -59,7 +59,14 @@ def _lines(event: Event) -> Iterator[tuple[str, str]]:
     if event.method == "ratio":
         inputs = _joined(*(f"{name} {shown(value)}" for name, value in event.k.inputs.items()))
         value = [shown(event.k.value)] if event.k.value is not None else []
-        yield "K", _joined(" = ".join(filter(None, (event.k.formula, *value))), inputs and f"with {inputs}", not value and "value not yet known")
+        yield (
+            "K",
+            _joined(
+                " = ".join(filter(None, (event.k.formula, *value))),
+                inputs and f"with {inputs}",
+                not value and "value not yet known",
+            ),
+        )
     differ = len({_lot(lot) for lot in event.lots}) > 1
     for lot in event.lots if differ else ():
         yield "Lot", _lot(lot) and f"{spaced(lot.contract)}s: {_lot(lot)}"

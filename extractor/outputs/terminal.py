@@ -130,7 +130,9 @@ def print_event(event: MergedEvent) -> None:
         lines.append(("", cited.source.label))
         gives = [path for path, hashes in event.sources.items() if cited.source.sha256 == hashes[0]]
         if len(event.notices) > 1:
-            lines.append(("", f"gives {', '.join(dict.fromkeys(path.split('.')[0] for path in gives)) or 'nothing more'}"))
+            lines.append(
+                ("", f"gives {', '.join(dict.fromkeys(path.split('.')[0] for path in gives)) or 'nothing more'}")
+            )
     for decision in event.decisions:
         did = f"set {decision.field} to {decision.value} (read: {decision.extracted})" if decision.field else "accepted"
         lines.append(("Decision", f"{decision.by} {did} on {decision.at:%Y-%m-%d %H:%M} UTC: {decision.reason}"))

@@ -12,7 +12,7 @@ def with_tabs(lines: list[str]) -> list[str]:
     result: list[str] = []
     run: list[str] = []
     for line, following in zip(lines, [*lines[1:], ""], strict=True):
-        if _has_columns(line) or (run and (_is_filler(line) and (line.strip() or _has_columns(following)))):
+        if _has_columns(line) or (run and (_is_filler(line) and (line.strip() or _carries_on(following)))):
             run.append(line)
             continue
         # A line that is indented under the table carries on one of its cells.
@@ -26,6 +26,11 @@ def _has_columns(line: str) -> bool:
     return "  " in line.strip() and "\t" not in line and "|" not in line
 
 
+def _carries_on(line: str) -> bool:
+    """A row after a blank line, and not the heading of another table."""
+    return _has_columns(line) and re.search(r"[0-9]", line) is not None
+
+
 def _is_filler(line: str) -> bool:
     return not line.strip("-=_ ")
 
@@ -35,7 +40,11 @@ def _table(lines: list[str]) -> list[str] | None:
         below = _table(lines[1:3]) and _table(lines[1:])
         return [lines[0], *below] if below else None
     rows = [list(_CELL.finditer(line)) for line in lines if not _is_filler(line)]
-    if len(rows) < 2 or len(rows[0]) < _FEWEST_COLUMNS or any(re.search(r"=|^[^A-Za-z]+$", cell[0]) for cell in rows[0]):
+    if (
+        len(rows) < 2
+        or len(rows[0]) < _FEWEST_COLUMNS
+        or any(re.search(r"=|^[^A-Za-z]+$", cell[0]) for cell in rows[0])
+    ):
         return None
     heading = rows[0]
     table = []

@@ -47,8 +47,9 @@ def _placed_by_suspension(facts: Facts, ledger: Ledger) -> tuple[list[Fact], lis
     return [], loose[:1]
 
 
-def settle_suspension(facts: Facts, effective: date | None, ledger: Ledger) -> Suspension | None:
-    days = [fact.recast(fact.field, effective) if fact.value == "effective" else fact for fact in facts["suspension"]]
+def settle_suspension(facts: Facts, effective: date | None, issued: date | None, ledger: Ledger) -> Suspension | None:
+    named = {"effective": effective, "today": issued}
+    days = [fact.recast(fact.field, named.get(fact.value, fact.value)) for fact in facts["suspension"]]
     denials = [fact for fact in days if fact.value is False]
     days = [fact for fact in days if fact.value]
     starts, ends = list(facts["suspension.start"]), list(facts["suspension.end"])

@@ -8,8 +8,9 @@ from msgspec.structs import replace
 
 from extractor.extract.facts import Fact, Facts
 from extractor.grammar.names import CLASS_WORD, share_class
-from extractor.reconcile.action import MOVES_THE_UNDERLYING, settle_action, settle_contracts, settle_method
+from extractor.reconcile.action import MOVES_THE_UNDERLYING, settle_action, settle_method
 from extractor.reconcile.coefficient import settle_coefficient
+from extractor.reconcile.contracts import settle_contracts
 from extractor.reconcile.dates import settle_days, settle_expiries, settle_suspension
 from extractor.reconcile.ledger import Ledger
 from extractor.reconcile.lots import contract_scopes, settle_classes, settle_lots, settle_margins
@@ -26,7 +27,7 @@ def settle_event(subject: Subject, issued: date | None, ledger: Ledger) -> Event
     new_underlying = settle_new_underlying(facts, underlying, ledger) if moves else None
     contracts = settle_contracts(facts, ledger)
     effective, ex = settle_days(facts, method, issued, ledger)
-    suspension = settle_suspension(facts, effective, ledger)
+    suspension = settle_suspension(facts, effective, issued, ledger)
     rounding = _rounding(facts, contracts, ledger)
     if subject.is_one_of_several and contracts == ["option"]:
         rounding = replace(rounding, futures_price=None)

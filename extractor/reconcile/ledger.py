@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, Literal, NamedTuple
 
 from extractor.extract.facts import Fact, shown
-from extractor.record import Evidence, Finding, error
+from extractor.record import Evidence, Finding, error, warning
 
 Verdict = Literal["agree", "differ", "conflict", "Italian only", "English only", "computed"]
 Same = Callable[[Any, Any], bool]
@@ -38,6 +38,9 @@ class Ledger:
 
     def error(self, code: str, path: str, message: str) -> None:
         self.findings.append(error(code, self.prefix + path, message))
+
+    def warning(self, code: str, path: str, message: str) -> None:
+        self.findings.append(warning(code, self.prefix + path, message))
 
     def settle(self, path: str, facts: Sequence[Fact], same: Same = operator.eq) -> Any:
         """The one value of a field: the first that the Italian operative text gives."""

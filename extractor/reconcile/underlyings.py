@@ -13,6 +13,7 @@ from extractor.record import Share
 
 # Even one mention of these is about one underlying only, if the notice says which.
 _OWN_FIELDS = ("lot.", "k.", "terms.", "ratio", "isin", "contract", "basket", "class_row", "symbol")
+_TWO_COMPANIES = {"merger", "demerger", "tender_offer"}
 _MOST_UNDERLYINGS = 6
 
 
@@ -71,24 +72,8 @@ def _section_headings(facts: Facts) -> list[Fact]:
 
 
 def _mentions(facts: Facts) -> list[Fact]:
-    symbols = facts.values("symbol")
-    firm_new = [fact.value for fact in facts["new_underlying"] if not fact.weak]
-
-    def is_candidate(fact: Fact) -> bool:
-        """After the event contracts are on the new underlying, and a notice may say so."""
-        share = fact.value
-        is_new = any(
-            new.name
-            and name_key(new.name) == name_key(share.name or "")
-            and same_share(new, share)
-            and (share.share_class or facts.values("action")[:1] != ["conversion"])
-            for new in firm_new
-        )
-        return share.name not in (None, *symbols) and not is_new
-
-    named = list(filter(is_candidate, facts["underlying"]))
-    others = sorted(filter(is_candidate, facts["share"]), key=lambda fact: fact.in_title)
-    named = named or others[:1] or facts["company"][:1] or [fact for fact in facts["underlying"] if fact.value.name]
+    moved_to = [fact.value for fact in facts["new_underlying"] if not fact.weak]
+    named = _named(facts, moved_to)
     if not named:
         return []
     name = best_ranked(named)[0].value.name
@@ -100,11 +85,39 @@ def _mentions(facts: Facts) -> list[Fact]:
         if fact.value.name is None and (not fact.in_title or fact.value.share_class not in classes)
     ]
     mentions = named + [fact.recast(fact.field, Share(name, fact.value.share_class)) for fact in unnamed]
-    if named[0].field == "share":
+    if named[0].field != "underlying":
         kinds = {fact.value.share_class for fact in unnamed}
-        mentions += [fact for fact in others[1:] if fact.value.share_class in kinds and alike(fact.value.name, name)]
-    moved_to = [Share(new.name or name, new.share_class) for new in firm_new]
+        mentions += [
+            fact for fact in facts["share"] if fact.value.share_class in kinds and alike(fact.value.name, name)
+        ]
+    moved_to = [Share(new.name or name, new.share_class) for new in moved_to]
     return [fact for fact in mentions if not any(_is_exactly(fact.value, new) for new in moved_to)] or mentions
+
+
+def _named(facts: Facts, moved_to: list[Share]) -> list[Fact]:
+    """The shares that contracts are said to be on; failing those, the share or company that the notice is about."""
+    symbols, actions = facts.values("symbol"), facts.values("action")
+
+    def is_candidate(fact: Fact) -> bool:
+        """After the event contracts are on the new underlying, and a notice may say so."""
+        share = fact.value
+        may_be_the_old_class = share.share_class is None and actions[:1] == ["conversion"]
+        is_new = any(
+            new.name and _is_exactly(share, Share(new.name, share.share_class)) and same_share(new, share)
+            for new in moved_to
+        )
+        return share.name not in (None, *symbols) and (may_be_the_old_class or not is_new)
+
+    if said := list(filter(is_candidate, facts["underlying"])):
+        return said
+    shares = sorted(filter(is_candidate, facts["share"]), key=lambda fact: fact.in_title)
+    companies = sorted(filter(is_candidate, facts["company"]), key=lambda fact: (fact.weak, fact.in_title))
+    if _TWO_COMPANIES.isdisjoint(actions):
+        return shares[:1] or companies[:1] or [fact for fact in facts["underlying"] if fact.value.name]
+    # With two companies in the notice, the first share named may well be the other one's.
+    of_the_company = [fact for fact in shares if companies and alike(fact.value.name, companies[0].value.name)]
+    is_only_share = all(alike(fact.value.name, shares[0].value.name) for fact in shares)
+    return of_the_company[:1] or companies[:1] or (shares[:1] if is_only_share else [])
 
 
 def _is_exactly(mention: Share, new: Share) -> bool:
@@ -191,6 +204,7 @@ def settle_underlying(subject: Subject, ledger: Ledger) -> Share:
             for fact in [*facts["share"], *facts["underlying"]]
             if fact.value.share_class and alike(fact.value.name, name)
         ]
+        others = others or [fact for fact in facts["class"] if _TWO_COMPANIES.isdisjoint(facts.values("action"))]
         classed = others if len({fact.value.share_class for fact in others}) == 1 else []
     kind = ledger.settle("underlying.share_class", [f.recast("share_class", f.value.share_class) for f in classed])
     return Share(name, kind, ledger.settle("underlying.symbol", _symbols_of(Share(name, kind), facts, True)))
@@ -207,7 +221,11 @@ def settle_new_underlying(facts: Facts, old: Share, ledger: Ledger) -> Share | N
     name = _settle_name("new_underlying.name", [fact for fact in mentions if fact.value.name], facts, ledger)
     if name is None:
         name = ledger.computed("new_underlying.name", old.name, "the same company's shares")
-    about_it = [fact.weighed(weak=False) for fact in mentions if fact.value.share_class and same_share(fact.value, Share(name))]
+    about_it = [
+        fact.weighed(weak=False)
+        for fact in mentions + others
+        if fact.value.share_class and same_share(fact.value, Share(name))
+    ]
     kind = ledger.settle("new_underlying.share_class", [f.recast("share_class", f.value.share_class) for f in about_it])
     symbols = [fact for fact in _symbols_of(Share(name, kind), facts, False) if fact.value != old.symbol]
     return Share(name, kind, ledger.settle("new_underlying.symbol", symbols))

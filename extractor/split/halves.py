@@ -96,4 +96,4 @@ def _substance(sentence: Sentence, words: list[str], language: Language, grammar
     """1 for a title or a sentence about the adjustment, 2 for one that says much, 0 for what is left of a table."""
     is_whole = sentence.label_length > 0 or sentence.text[-1] in ".:;" or sentence.text.isupper()
     telling = len(grammar.words(f"substance_{language}").intersection(words)) if is_whole and len(words) > 2 else 0
-    return 2 if telling > 3 and len(words) > 25 else min(telling, 1)
+    return 2 if telling > 2 and len(words) > 25 else min(telling, 1)
