@@ -3,14 +3,15 @@
 import re
 
 from extractor.extract.facts import Facts
-from extractor.grammar.characters import fold
 from extractor.record import Finding, warning
 
-_DERIVATIVES = re.compile(r"idem|deriva|opzion|option|futur|clearing|compensazione|cc ?& ?g")
-_CORPORATE_ACTION = re.compile(
-    r"rettific|adjust|coeffic|impatt|impact|raggrupp|frazion|split|grouping|aumento|increase|rights|straordin"
-    r"|extraordin|special|conver|fusion|merger|scission|spin|\bop[as]|offert|offer|revoca|delist|denomin|name"
-    r"|errata|corre[cz]|corporate|fair value"
+_DERIVATIVES = ("idem", "deriva", "opzion", "option", "futur", "isoalfa", "clearing", "compensazione", "cc&g")
+_CORPORATE_ACTIONS = (
+    *("rettific", "adjust", "coeffic", "impatt", "impact", "raggrupp", "frazion", "split", "grouping", "aumento"),
+    *("increase", "rights", "bonus", "straordin", "extraordin", "special", "conver", "fusion", "merger", "scission"),
+    *("spin", "opa", "ops", "offer", "takeover", "revoca", "delist", "denomin", "name", "errata", "corre", "corporate"),
+    # A page that PDFium cannot spell may be about anything.
+    "\ufffd",
 )
 _COVER = re.compile(r"avviso\s+n.*mittente.*\boggetto\s*:\s*\S.*(?:testo del comunicato|disposizioni)", re.DOTALL)
 _UNRELATED = warning("not_an_adjustment", "status", "nothing in it speaks of adjusting IDEM options or futures")
@@ -18,14 +19,15 @@ _UNRELATED = warning("not_an_adjustment", "status", "nothing in it speaks of adj
 
 def set_aside_by_words(text: str) -> Finding | None:
     """The reason to skip a whole text that has no word for a derivative, however it is spaced."""
-    lowered = text.lower()
-    return None if _DERIVATIVES.search(lowered) or _DERIVATIVES.search("".join(lowered.split())) else _UNRELATED
+    squeezed = "".join(text.lower().split())
+    return None if any(word in squeezed for word in _DERIVATIVES) else _UNRELATED
 
 
 def set_aside_by_cover(first_page: str) -> Finding | None:
     """The reason to skip an Avviso whose whole cover names neither a derivative nor a corporate action."""
     text = first_page.lower()
-    if _COVER.search(text, 0, 3000) and set_aside_by_words(text) and not _CORPORATE_ACTION.search(fold(text)):
+    squeezed = "".join(text.split())
+    if _COVER.search(text, 0, 3000) and not any(word in squeezed for word in _DERIVATIVES + _CORPORATE_ACTIONS):
         return warning(
             "not_an_adjustment", "status", "an Avviso whose cover names no derivative and no corporate action"
         )

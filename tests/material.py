@@ -1,9 +1,13 @@
-"""Where the tests find notices, and how they skip without them."""
+"""Where the tests find notices, how they skip without them, and what they do with them."""
 
 import shutil
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
+
+import extractor
+from extractor.cli import main
 
 ROOT = Path(__file__).resolve().parent.parent
 CORPUS = ROOT / "corpus"
@@ -20,3 +24,33 @@ def shared_files(pattern):
 
 def needs_program(name):
     return pytest.mark.skipif(shutil.which(name) is None, reason=f"{name} is not installed")
+
+
+def specimen(name):
+    return (CORPUS / name).read_text(encoding="utf-8")
+
+
+def changed(text, *pairs):
+    """`text` with each old string, which must be there, replaced by the new one after it."""
+    for old, new in zip(pairs[::2], pairs[1::2], strict=True):
+        assert old in text, old
+        text = text.replace(old, new)
+    return text
+
+
+def read(text):
+    return extractor.parse(text.encode())
+
+
+def codes(record, severity="error"):
+    return {finding.code for finding in record.findings if finding.severity == severity}
+
+
+def run(*arguments, stdin=None):
+    """The command line, in this process. A traceback fails the test."""
+    return CliRunner().invoke(main, [str(argument) for argument in arguments], input=stdin, catch_exceptions=False)
+
+
+def write(path, text):
+    path.write_text(text, encoding="utf-8")
+    return path

@@ -10,7 +10,6 @@ from typing import Self
 
 import msgspec
 
-from extractor.api import StrPath
 from extractor.archive.decisions import decide
 from extractor.archive.events import find_event, mark_stale, refresh_events
 from extractor.archive.ingest import Attention, Ingest, IngestSummary
@@ -19,10 +18,9 @@ from extractor.archive.schema import ArchiveError, DecisionError, connect, defau
 from extractor.grammar.names import name_key
 from extractor.history.linking import Card
 from extractor.history.merged import MergedEvent
+from extractor.parsing import StrPath
 from extractor.pipeline import Options, PdfEngine
 from extractor.record import Record
-
-__all__ = ["Archive", "ArchiveError"]
 
 
 class Archive:

@@ -1,5 +1,6 @@
 """The command line. Each command's module is loaded only when it runs, to keep start-up quick."""
 
+import gc
 import importlib
 import io
 import os
@@ -31,6 +32,8 @@ class _Commands(click.Group):
         return list(_COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        # Nearly everything made here lives to the end or is freed at once, so collecting often is wasted time.
+        gc.set_threshold(100_000)
         if cmd_name not in _COMMANDS:
             return None
         command: click.Command = getattr(

@@ -4,7 +4,7 @@ import re
 
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _SIGNED_NUMBER = re.compile(r"[-+]?[0-9.,' ]*")
-FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+FORMULA_STARTS = "=+-@\t\r"
 
 
 def printable(text: str) -> str:
@@ -13,4 +13,4 @@ def printable(text: str) -> str:
 
 def inert(cell: str) -> str:
     """A CSV cell that a spreadsheet will not run as a formula."""
-    return f"'{cell}" if cell.startswith(FORMULA_STARTS) and not _SIGNED_NUMBER.fullmatch(cell) else cell
+    return f"'{cell}" if cell and cell[0] in FORMULA_STARTS and not _SIGNED_NUMBER.fullmatch(cell) else cell

@@ -73,7 +73,7 @@ def put_text(cell: Any, text: str) -> None:
     """Fills an xlsx cell with text, even text that begins like a formula."""
     cell.value = printable(text)[:_LONGEST_CELL]
     cell.data_type = "s"
-    if text.startswith(FORMULA_STARTS):
+    if text and text[0] in FORMULA_STARTS:
         cell.quotePrefix = True
 
 

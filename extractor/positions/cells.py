@@ -111,7 +111,6 @@ def read_type(cell: Any) -> SeriesType | None:
     raise ValueError("is not call, put, future or dividend future")
 
 
-@lru_cache(maxsize=4096)
 def read_day(cell: Any, month_first: bool) -> date | None:
     """A month alone stands for its expiry day."""
     if isinstance(cell, date):

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 from extractor.adjustment.core import ANOTHER_UNDERLYING, Adjusted, AdjustmentError, Series, apply_events
@@ -79,6 +79,8 @@ class RowAdjuster:
         self._restated = [(self._at[n], self._at[f"old_{n}"], held) for n, held in _RESTATED.items() if n in self._at]
         self._events = events
         self._habits = habits
+        self._read_amount = lru_cache(maxsize=4096)(partial(read_amount, habits=habits))
+        self._read_day = lru_cache(maxsize=4096)(partial(read_day, month_first=habits.month_first))
         self._read_lot = lru_cache(maxsize=1024)(self._lot)
         self.tally = Tally()
 
@@ -140,12 +142,12 @@ class RowAdjuster:
             raise AdjustmentError("the series delivers a basket, which a later K cannot be applied to")
 
     def _series(self, row: list[Any]) -> Series | None:
-        habits, cell = self._habits, self._ownership.cell
+        cell = self._ownership.cell
         kind = self._read(row, "type", read_type)
         if kind is None:
             return None
         is_option = kind in ("call", "put")
-        amount = self._read(row, "strike" if is_option else "price", read_amount, habits)
+        amount = self._read(row, "strike" if is_option else "price", self._read_amount)
         class_symbol = cell(row, "class")
         return Series(
             code=str(cell(row, "series") or "").strip(),
@@ -155,14 +157,15 @@ class RowAdjuster:
             price=None if is_option else amount,
             underlying=cell(row, "underlying"),
             class_symbol=str(class_symbol).strip().upper() if class_symbol else None,
-            expiry=self._read(row, "expiry", read_day, habits.month_first),
-            exercised_on=self._read(row, "exercised_on", read_day, habits.month_first),
+            expiry=self._read(row, "expiry", self._read_day),
+            exercised_on=self._read(row, "exercised_on", self._read_day),
         )
 
-    def _read(self, row: list[Any], name: str, reader: Callable[..., Any], *arguments: Any) -> Any:
-        index = self._at.get(name)
+    def _read(self, row: list[Any], name: str, reader: Callable[[Any], Any]) -> Any:
+        if name not in self._at:
+            return None
         try:
-            return None if index is None else reader(row[index], *arguments)
+            return reader(row[self._at[name]])
         except ValueError as problem:
             raise PositionsError(f'{name} "{row[self._at[name]] or ""}" {problem}') from None
 

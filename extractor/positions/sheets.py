@@ -171,8 +171,13 @@ def header_of(sheet: CsvSheet | XlsxSheet) -> Row:
 
 
 def as_text(value: Any, decimal_mark: str) -> str:
-    if isinstance(value, Decimal | float):
-        return format(value, "f" if isinstance(value, Decimal) else ".15g").replace(".", decimal_mark)
+    if isinstance(value, Decimal):
+        text = str(value)
+        return (format(value, "f") if "E" in text else text).replace(".", decimal_mark)
+    if isinstance(value, int):
+        return str(value)
+    if isinstance(value, float):
+        return f"{value:.15g}".replace(".", decimal_mark)
     if isinstance(value, tuple):
         return " ".join(as_text(part, decimal_mark) for part in value)
     if isinstance(value, date):
@@ -187,7 +192,7 @@ def write_csv(
     try:
         csv.writer(text, **{"lineterminator": "\n", **dialect}).writerows(
             [
-                (inert(cell) if cell.startswith(FORMULA_STARTS) else cell)
+                (inert(cell) if cell and cell[0] in FORMULA_STARTS else cell)
                 if type(cell) is str
                 else as_text(cell, decimal_mark)
                 for cell in row

@@ -18,6 +18,7 @@ MAX_FORM_USES = 50_000
 
 # Deflate cannot shrink data by more than this.
 _BEST_RATIO = 1032
+_GROWTH = {b"ASCII85": 4, b"A85": 4, b"ASCIIHex": 1, b"AHx": 1}
 _STEP = 2**20
 _FILTER = re.compile(rb"/(Flate|Fl\b|LZW|ASCII85|A85|ASCIIHex|AHx|RunLength|RL\b|DCT|JPX|CCITT|JBIG2)")
 _RESOURCE = re.compile(
@@ -41,7 +42,8 @@ def check_streams(data: bytes, *, thorough: bool) -> bool:
         content = not _RESOURCE.search(head)
         limit = MAX_CONTENT_BYTES if content else MAX_RESOURCE_BYTES
         is_form = content and b"/Form" in head
-        if len(filters) < 2 and len(body) * _BEST_RATIO < limit and not (thorough and content) and not is_form:
+        growth = math.prod(_GROWTH.get(name, _BEST_RATIO) for name in filters) if len(filters) > 1 else _BEST_RATIO
+        if len(body) * growth < limit and not (thorough and content) and not is_form:
             continue
         size, sound = _unpacked_size(bytes(body), filters, limit)
         if is_form and len(filters) < 2:
