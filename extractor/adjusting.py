@@ -1,7 +1,8 @@
 """`extractor.adjust`."""
 
 from collections.abc import Iterable, Mapping
-from decimal import Decimal
+from contextlib import suppress
+from decimal import Decimal, InvalidOperation
 
 from extractor.adjustment.core import Adjusted, AdjustmentError, Series, apply_events
 from extractor.adjustment.matching import is_on, share_key, symbols_for
@@ -36,8 +37,8 @@ def adjust(
     merged = {event.id: event for event in merge_records(records)}
     ready = prepared(
         list({**loose, **merged}.values()),
-        k=None if k is None else Decimal(str(k)),
-        inputs={name: Decimal(str(value)) for name, value in (inputs or {}).items()},
+        k=None if k is None else _decimal("k", k),
+        inputs={name: _decimal(name, value) for name, value in (inputs or {}).items()},
         accept_review=accept_review,
         condition_met=condition_met,
     )
@@ -51,3 +52,10 @@ def adjust(
         return not is_named or is_on(event, symbols[share_key(event)], *cells)
 
     return apply_events(ready, series, is_meant)[0]
+
+
+def _decimal(name: str, value: Decimal | str | int) -> Decimal:
+    with suppress(InvalidOperation):
+        if (number := Decimal(str(value))).is_finite():
+            return number
+    raise AdjustmentError(f"{name} must be a number such as 0.25, not {value}")

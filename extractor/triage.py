@@ -50,21 +50,20 @@ def set_aside(facts: Facts, has_operative_text: bool) -> Finding | None:
     if "look_alike" in titled and not names_an_event:
         subject = next(fact for fact in facts["sign"] if fact.value == "look_alike")
         return warning("look_alike", "status", f'about "{subject.excerpt}", not an adjustment of IDEM contracts')
-    if {"avviso", "idem"} <= titled and not has_operative_text:
+    if {"avviso", "idem"} <= titled and not has_operative_text:  # a cover whose attachment is lost
         return None
     about_derivatives = (
-        on_a_share or bool(titled & {"contract", "idem"}) or ("clearing" in signs and bool(facts["contract"]))
+        on_a_share
+        or bool(titled & {"contract", "idem"})
+        or ("clearing" in signs and bool(facts["contract"]))
+        or ("idem" in signs and has_terms and not signs & {"avviso", "clearing"})
     )
     about_an_event = (
         (bool(facts["action"]) and ("adjusting" in signs or "action" in titled or has_terms))
         or ("adjusting" in signs and (on_a_share or has_terms))
         or ("kind" in titled and "adjusting" in signs)
     )
-    if (
-        (about_derivatives or ("idem" in signs and has_terms and not signs & {"avviso", "clearing"}))
-        and about_an_event
-        and (is_ours or on_a_share)
-    ):
+    if about_derivatives and about_an_event and (is_ours or on_a_share):
         return None
     if about_an_event and "avviso" in signs:
         return warning(

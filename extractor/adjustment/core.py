@@ -12,7 +12,7 @@ from msgspec.structs import replace
 
 from extractor.class_symbols import contradiction
 from extractor.exact import PRICE_PLACES, places_of, trimmed
-from extractor.record import BasketPart, Event
+from extractor.record import BasketPart, Event, Share
 
 SeriesType = Literal["call", "put", "future", "dividend_future"]
 AnyEvent = TypeVar("AnyEvent", bound=Event)
@@ -111,14 +111,11 @@ def apply_event(event: Event, series: Series) -> Adjusted:
     after = _by_ratio(event, series, flags) if event.method == "ratio" else series
     new_isin = event.method != "none" if event.isin_change.series is None else event.isin_change.series
     takes_suffix = event.method != "none" or event.isin_change.suffixes
-    moved = event.new_underlying
     after = replace(
         after,
         code=_with_next_suffix(series.code, event, flags) if takes_suffix and series.code else series.code,
         class_symbol=series.class_symbol and _new_class(series.class_symbol, event, flags),
-        underlying=(moved.symbol or " ".join(filter(None, (moved.name, moved.share_class))))
-        if moved
-        else series.underlying,
+        underlying=_written(event.new_underlying) if event.new_underlying else series.underlying,
     )
     return Adjusted(
         series=after,
@@ -148,19 +145,19 @@ def apply_events(
         applied.append(event)
         if total and total.deliverable and result.k:
             raise AdjustmentError("the series delivers a basket, which a later K cannot be applied to")
-        total = (
-            result
-            if total is None
-            else replace(
-                result,
-                before=series,
-                k=result.k or total.k,
-                new_isin_due=total.new_isin_due or result.new_isin_due,
-                deliverable=result.deliverable or total.deliverable,
-                flags=total.flags + result.flags,
-            )
-        )
+        total = _combined(total, result) if total else result
     return total or Adjusted(series=series, before=series, reason=reason), applied
+
+
+def _combined(earlier: Adjusted, later: Adjusted) -> Adjusted:
+    return replace(
+        later,
+        before=earlier.before,
+        k=later.k or earlier.k,
+        new_isin_due=earlier.new_isin_due or later.new_isin_due,
+        deliverable=later.deliverable or earlier.deliverable,
+        flags=earlier.flags + later.flags,
+    )
 
 
 def _by_ratio(event: Event, series: Series, flags: list[str]) -> Series:
@@ -202,6 +199,10 @@ def _over_k(lot: int | Decimal, k: Decimal, places: int) -> tuple[int | Decimal,
     exact = _EXACT.divide(lot, k)
     rounded = _EXACT.quantize(exact, step)
     return rounded if places_of(rounded) else int(rounded), _EXACT.subtract(rounded, exact) == half
+
+
+def _written(share: Share) -> str:
+    return share.symbol or " ".join(filter(None, (share.name, share.share_class)))
 
 
 def _with_next_suffix(code: str, event: Event, flags: list[str]) -> str:

@@ -107,10 +107,10 @@ def _from_inputs(event: Event, inputs: Mapping[str, Decimal], places: int) -> De
     exact = k_from_terms(formula, event.action, terms)
     if exact is None and set(names(formula)) <= set(terms):
         raise AdjustmentError(f"{event.k.formula} divides by zero with these inputs")
-    if "price_ex" in inputs and (implied := k_from_terms(in_base_terms("price_ex", event.action), None, terms)):
-        if round_half_up(implied, places_of(inputs["price_ex"])) != inputs["price_ex"]:
-            message = f"price_ex = {inputs['price_ex']} contradicts the terms of the issue, which give"
-            raise AdjustmentError(f"{message} {round_half_up(implied, K_PLACES)}")
+    given, implied = inputs.get("price_ex"), k_from_terms(in_base_terms("price_ex", event.action), None, terms)
+    if given is not None and implied and round_half_up(implied, places_of(given)) != given:
+        message = f"price_ex = {given} contradicts the terms of the issue, which give"
+        raise AdjustmentError(f"{message} {round_half_up(implied, K_PLACES)}")
     return None if exact is None else round_half_up(exact, places)
 
 

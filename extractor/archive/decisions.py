@@ -15,11 +15,11 @@ from extractor.history.merged import Decision, MergedEvent
 from extractor.paths import value_at
 from extractor.record import Event
 
-_LOT = r"(?:before|after|new_series)"
+_LOT = r"(?:lot|lots\.(?:option|future|dividend_future))\.(?:before|after|new_series)"
 _KINDS = {
     "date": r"effective_date|ex_date|unadjusted_through|suspension\.(?:start|end)",
     "decimal": rf"k\.value|(?:k\.inputs|terms)\.(?:{'|'.join(TERMS)})",
-    "whole number": rf"lot\.{_LOT}|lots\.(?:option|future|dividend_future)\.{_LOT}|rounding\.(?:k|strike|futures_price|lot)",
+    "whole number": rf"{_LOT}|rounding\.(?:k|strike|futures_price|lot)",
     "flag": r"conditional|orders_cancelled|isin_change\.series",
     "list": r"contracts|isin_change\.suffixes",
     "month": r"expiries\.(?:first|last)",
@@ -44,7 +44,8 @@ def decide(event: MergedEvent, by: str, reason: str, field: str | None = None, v
         )
     try:
         text = ",".join(value) if isinstance(value, list) else str(value).strip()
-        chosen = None if text.lower() in ("null", "none") else _read(kind, text, field)
+        is_null = value is None or text.lower() == "null" or (text.lower() == "none" and field != "method")
+        chosen = None if is_null else _read(kind, text, field)
     except (ValueError, FormulaError, msgspec.ValidationError) as cause:
         raise DecisionError(f"{field} cannot be {value}: {cause}") from None
     earlier = next((decision for decision in event.decisions if decision.field == field), None)

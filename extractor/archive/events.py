@@ -77,8 +77,8 @@ def find_event(connection: sqlite3.Connection, event_id: str) -> tuple[MergedEve
     rows = connection.execute("SELECT event, cards FROM events WHERE id = ?", (wanted,)).fetchall()
     if not rows:
         rows = connection.execute(
-            "SELECT event, cards FROM ids JOIN events ON instr(cards, '\"' || sha256 || '\",\"index\":' || event_index || ',')"
-            " WHERE ids.id = ?",
+            "SELECT event, cards FROM ids, events, json_each(cards) AS card WHERE ids.id = ?"
+            " AND json_extract(card.value, '$.sha256') = sha256 AND json_extract(card.value, '$.index') = event_index",
             (wanted,),
         ).fetchall()
     if not rows and wanted:

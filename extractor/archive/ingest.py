@@ -23,7 +23,7 @@ from extractor.inputs import display_name, walk
 from extractor.pipeline import Options, analyse_member, members_of, read_file, unreadable
 from extractor.record import Record, Source
 from extractor.version import __version__
-from extractor.workers import Finished, Lost, Pool
+from extractor.workers import Lost, Pool
 
 _BATCH_FILES = 500
 _BATCH_SECONDS = 1.0
@@ -83,8 +83,8 @@ class _Read(NamedTuple):
 def outcome_of(record: Record, content: bytes) -> Outcome:
     cause = record.findings[0] if record.findings and record.status != "ok" else None
     notice = (msgspec.json.encode(cards_of(record)).decode(), record.to_json(), content) if record.events else None
-    message = cause and cause.message.removeprefix(f"{record.source.label}: ")
-    return Outcome(record.source.sha256, record.source.label, record.status, cause and cause.code, message, notice)
+    code, message = (cause.code, cause.message.removeprefix(f"{record.source.label}: ")) if cause else (None, None)
+    return Outcome(record.source.sha256, record.source.label, record.status, code, message, notice)
 
 
 def store(connection: sqlite3.Connection, outcome: Outcome, grammar_version: str) -> None:
@@ -127,7 +127,7 @@ class Ingest:
         self._options = options
         self._grammar_version = options.grammar.version
         self._read_again = read_again
-        self._own_files = {os.fsencode(f"{os.path.abspath(own_path)}{suffix}") for suffix in ("", "-wal", "-shm")}
+        self._own_files = {_key(f"{own_path}{suffix}") for suffix in ("", "-wal", "-shm")}
         self._curable = {"password_required"} if options.password else set()
         self._curable |= {"ocr_unavailable"} if shutil.which("tesseract") else set()
         self._outcomes: list[Outcome] = []
@@ -174,7 +174,7 @@ class Ingest:
                 continue
             task = _Task(path, f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}")
             # Opening the archive's own files here would drop SQLite's locks on them.
-            if _key(task) in self._own_files:
+            if _key(task.path) in self._own_files:
                 continue
             if self._is_known(task, status.st_size):
                 self._summary.known += 1
@@ -186,13 +186,13 @@ class Ingest:
     def _is_known(self, task: _Task, size: int) -> bool:
         row = self._connection.execute(
             "SELECT status, code FROM paths JOIN files USING (sha256) WHERE path = ? AND stamp = ?",
-            (_key(task), task.stamp),
+            (_key(task.path), task.stamp),
         ).fetchone()
         if row is None and size and isinstance(content := read_file(Path(task.path)), bytes):
             sha256 = hashlib.sha256(content).hexdigest()
             row = self._stored(sha256)
             if row:
-                self._paths.append((_key(task), task.stamp, sha256))
+                self._paths.append((_key(task.path), task.stamp, sha256))
         return row is not None and not self._is_worth_another_try(*row)
 
     def _stored(self, sha256: str | None) -> tuple[str, str | None] | None:
@@ -206,7 +206,7 @@ class Ingest:
 
     def _container(self, task: _Task, sha256: str, telling: Outcome | None) -> Outcome:
         """A container is entered after its members, so that a run cut short opens it again."""
-        entry = Outcome(sha256, display_name(task.path), "container", telling and telling.code, None)
+        entry = Outcome(sha256, display_name(task.path), "container", telling.code if telling else None, None)
         self._outcomes.append(entry)
         return entry
 
@@ -216,9 +216,8 @@ class Ingest:
             sha256 = hashlib.sha256(content).hexdigest() if isinstance(content, bytes) else None
             last = _lost(Source(display_name(task.path), None, sha256), result)
             self._outcomes.append(last)
-        assert isinstance(result, Lost) or result is Finished
         if last and last.sha256:
-            self._paths.append((_key(task), task.stamp, last.sha256))
+            self._paths.append((_key(task.path), task.stamp, last.sha256))
 
     def _flush_if_due(self) -> None:
         if (
@@ -253,8 +252,8 @@ class Ingest:
             summary.attention.append(Attention(outcome.name, outcome.status, outcome.code or "", outcome.message or ""))
 
 
-def _key(task: _Task) -> bytes:
-    return os.fsencode(os.path.abspath(task.path))  # noqa: PTH100
+def _key(path: str) -> bytes:
+    return os.fsencode(os.path.abspath(path))  # noqa: PTH100
 
 
 def _lost(source: Source, lost: Lost) -> Outcome:

@@ -18,7 +18,9 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             sha256 TEXT PRIMARY KEY, name TEXT NOT NULL, status TEXT NOT NULL, code TEXT, message TEXT,
             parser_version TEXT NOT NULL, grammar_version TEXT NOT NULL
         ) WITHOUT ROWID""",
-        "CREATE TABLE notices (sha256 TEXT PRIMARY KEY, cards TEXT NOT NULL, record TEXT NOT NULL, content BLOB NOT NULL)",
+        """CREATE TABLE notices (
+            sha256 TEXT PRIMARY KEY, cards TEXT NOT NULL, record TEXT NOT NULL, content BLOB NOT NULL
+        )""",
         # What each path held when it was last seen, so that an unchanged file is not even opened.
         "CREATE TABLE paths (path BLOB PRIMARY KEY, stamp TEXT NOT NULL, sha256 TEXT NOT NULL) WITHOUT ROWID",
         """CREATE TABLE decisions (

@@ -153,7 +153,8 @@ def captions_name_the_right_price(case: EventCase) -> Iterator[Finding]:
 
 def lots_are_over_k(case: EventCase) -> Iterator[Finding]:
     event, k = case.event, case.event.k.value
-    for before, after in dict.fromkeys((lot.before, lot.after) for lot in event.lots or [event.lot]):
+    pairs = [(lot.before, lot.after) for lot in event.lots] or [(event.lot.before, event.lot.after)]
+    for before, after in dict.fromkeys(pairs):
         if k and before and after is not None and lot_over_k(before, k) != after:
             yield error("lot_arithmetic", "lot.after", f"{before} over K {k} is {lot_over_k(before, k)}, not {after}")
         elif k and before and before < k:

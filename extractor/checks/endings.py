@@ -17,15 +17,14 @@ _CLOSED = re.compile(
     rf"(?:[.!?][\"')]*|{fields.ADDRESS}{fields.FILLER}*[)>]?|saluti,?|regards,?|sincerely,?|[-*] ?[-*])\s*$"
 )
 _DANGLING = re.compile(r"(?:[,;:=×/(']|\s[aeiè]|\([^)]*)$")
+_COLUMN_NAMES = re.compile(r"[A-Z][a-z]+\t[A-Z][a-z]+")
 _WHOLE_VALUE = re.compile(r"(?:19|20)[0-9]{2}\)?$|[A-Z]{2}[0-9A-Z]{10}\)?$")
 
 
 def text_is_whole(case: Case) -> Iterator[Finding]:
     for reading in case.halves:
         last = reading.passage.statements[-1]
-        # A heading between two halves may be the second one's.
-        opens_the_next = last.role == "heading" and not last.sentence.is_last and not NUMBERED.match(last.sentence.text)
-        if not opens_the_next and _is_cut(last, reading):
+        if not _may_open_the_next_half(last, reading) and _is_cut(last, reading):
             yield error("text_breaks_off", "notice", f'the text breaks off at "...{last.sentence.text[-60:]}"')
 
 
@@ -33,6 +32,15 @@ def announced_tables_are_there(case: Case) -> Iterator[Finding]:
     for fact in case.facts["sign"]:
         if fact.value == "announces_table" and not re.search(r"[0-9]{2}", fact.passage.text[fact.span.end :]):
             yield error("text_breaks_off", "notice", f'"{fact.excerpt}" announces a table that is not there')
+
+
+def _may_open_the_next_half(statement: Statement, reading: PassageReading) -> bool:
+    """Between two halves, a heading or a table's column names may be the second one's."""
+    sentence = statement.sentence
+    if sentence.is_last or NUMBERED.match(sentence.text):
+        return False
+    names_columns = _COLUMN_NAMES.fullmatch(sentence.text) and not _says_something(statement, reading)
+    return statement.role == "heading" or bool(names_columns)
 
 
 def _is_cut(statement: Statement, reading: PassageReading) -> bool:

@@ -8,6 +8,7 @@ from extractor.extract.passage import Passage
 from extractor.grammar.characters import fold
 from extractor.grammar.fields import ISIN
 from extractor.grammar.names import CLASS_WORD, alike, name_key, share_class
+from extractor.reconcile.underlyings import same_share
 from extractor.record import Event, Finding, error, warning
 
 _ONE_COMPANY = {"split", "reverse_split", "rights_issue", "bonus_issue", "conversion"}
@@ -61,18 +62,22 @@ def ratio_gives_for_the_underlying(case: EventCase) -> Iterator[Finding]:
     underlying = case.event.underlying
     offered = {fact.statement: fact for fact in case.facts["new_underlying"] if fact.rule == "share_offered"}
     for held in case.facts["underlying"] if underlying.name and len(case.whole.events) == 1 else ():
-        given = offered.get(held.statement)
-        if (
-            held.weak
-            and given
-            and alike(given.value.name, underlying.name)
-            and not alike(held.value.name or underlying.name, underlying.name)
-        ):
-            yield error(
-                "conflicting_mentions",
-                "underlying.name",
-                f'"{given.excerpt}" gives {underlying.name} for {held.value.name}, yet contracts are on {underlying.name}',
-            )
+        given, name = offered.get(held.statement), underlying.name
+        if held.weak and given and alike(given.value.name, name) and not alike(held.value.name or name, name):
+            message = f'"{given.excerpt}" gives {name} for {held.value.name}, yet contracts are on {name}'
+            yield error("conflicting_mentions", "underlying.name", message)
+
+
+def contracts_move_the_right_way(case: EventCase) -> Iterator[Finding]:
+    """A notice says what contracts are on before it says where they move."""
+    old, new = case.event.underlying, case.event.new_underlying
+    firm = [fact for fact in case.facts["underlying"] if not fact.weak and fact.value.name and not fact.in_title]
+    moves = [fact for fact in case.facts["new_underlying"] if firm and fact.passage is firm[0].passage]
+    if not new or not moves or any(same_share(fact.value, old) for fact in firm):
+        return
+    if firm[0].statement.start < moves[0].statement.start:
+        message = f'"{firm[0].quote}" says what contracts are on, but other words move them there from {old.name}'
+        yield error("conflicting_mentions", "underlying.name", message)
 
 
 def company_is_the_underlyings(case: EventCase) -> Iterator[Finding]:
@@ -149,6 +154,7 @@ ON_THE_NOTICE = (isins_have_their_check_digit,)
 ON_AN_EVENT = (
     no_stranger_is_named,
     ratio_gives_for_the_underlying,
+    contracts_move_the_right_way,
     company_is_the_underlyings,
     class_of_share_is_the_same,
     suffixes_are_usual,

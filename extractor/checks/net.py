@@ -15,14 +15,9 @@ _MOST_NAMED = 6
 
 
 def _kind(figure: Fact) -> str:
-    value = figure.value
-    return (
-        "date"
-        if isinstance(value, date)
-        else ("month" if "-" in value else "ISIN")
-        if isinstance(value, str)
-        else "number"
-    )
+    if isinstance(figure.value, str):
+        return "month" if "-" in figure.value else "ISIN"
+    return "date" if isinstance(figure.value, date) else "number"
 
 
 def _operative(reading: PassageReading) -> list[Fact]:
@@ -59,9 +54,8 @@ def figures_are_read(case: Case) -> Iterator[Finding]:
         unread = [figure for figure in _operative(reading) if figure.field == "unread"]
         rows = {figure.statement for figure in unread if figure.statement.sentence.text.count("\t") >= _WIDE_ROW}
         for row in sorted(rows, key=lambda statement: statement.start)[:1]:
-            yield error(
-                "table_unread", "notice", f'cannot read the table row "{" | ".join(row.sentence.text.split(chr(9)))}"'
-            )
+            cells = row.sentence.text.replace("\t", " | ")
+            yield error("table_unread", "notice", f'cannot read the table row "{cells}"')
         strange = [figure for figure in unread if figure.value not in understood and figure.statement not in rows]
         # What was not read may be the very thing that a correction corrects, or one more item of a list.
         listing = {fact.statement for field in _LISTS for fact in reading.facts[field]}

@@ -56,7 +56,7 @@ def class_lots_agree_with_the_text(case: EventCase) -> Iterator[Finding]:
         for name, printed in [*old, (now, row.lot.result)]:
             stated = {getattr(lot, name) for lot in lots} - {None}
             if printed is not None and stated and printed not in stated:
-                message = f"class {row.change.after} has a lot of {printed}, where the text has {' or '.join(map(str, sorted(stated)))}"
+                message = f"class {row.change.after} has a lot of {printed}, where the text has {_either(stated)}"
                 yield error("table_mismatch", f"lot.{name}", message)
         before = row.lot.before or row.lot_before
         if row.change.role == "adjusted" and k and before and row.lot.result not in (None, lot_over_k(before, k)):
@@ -66,35 +66,30 @@ def class_lots_agree_with_the_text(case: EventCase) -> Iterator[Finding]:
 
 def multipliers_are_lots(case: EventCase) -> Iterator[Finding]:
     event = case.event
+    if len(case.whole.events) > 1:
+        return
     by_class = {change.after: change.lot for change in event.classes if change.lot}
-    lots = {size for lot in event.lots for size in (lot.before, lot.after, lot.new_series) if size} | set(
-        by_class.values()
-    )
+    lots = {size for lot in event.lots for size in (lot.before, lot.after, lot.new_series) if size}
+    lots.update(by_class.values())
     for index, margin in enumerate(event.margins):
-        expected = (
-            {by_class[margin.symbol]}
-            if margin.symbol in by_class
-            else lots
-            if by_class or margin.symbol.endswith("1")
-            else set()
-        )
-        if (
-            margin.multiplier is not None
-            and expected
-            and margin.multiplier not in expected
-            and len(case.whole.events) == 1
-        ):
-            message = f"{margin.symbol} has a multiplier of {margin.multiplier}, but a lot of {' or '.join(map(str, sorted(expected)))}"
+        expected = {by_class[margin.symbol]} if margin.symbol in by_class else lots
+        is_comparable = expected and (by_class or margin.symbol.endswith("1"))
+        if is_comparable and margin.multiplier not in (None, *expected):
+            message = f"{margin.symbol} has a multiplier of {margin.multiplier}, but a lot of {_either(expected)}"
             yield error("table_mismatch", f"margins.{index}.multiplier", message)
     bases = {lot.before for lot in event.lots if lot.before}
     for fact in case.facts["margin_row"]:
         base = fact.value.multiplier.before
-        if base and bases and base not in bases and len(case.whole.events) == 1:
+        if base and bases and base not in bases:
             yield error(
                 "table_mismatch",
                 "margins",
                 f"{fact.value.margin.symbol} has a multiplier of {base}/K, which is no lot in the text",
             )
+
+
+def _either(lots: set[int]) -> str:
+    return " or ".join(map(str, sorted(lots)))
 
 
 ON_AN_EVENT = (class_symbols_agree, class_lots_agree_with_the_text, multipliers_are_lots)

@@ -91,14 +91,8 @@ def adjust_command(
     given_k = None if k is None else _decimal(k, "--k")
     given = {name: _decimal(value, f"--set {name}") for name, value in assignments(inputs, "--set").items()}
     events = _from_archive(archive) if archive else _from_notices((*notices, *more_notices), Options(**reading))
-    events = [
-        e
-        for e in events
-        if not (
-            e.effective_date
-            and ((start and e.effective_date < start.date()) or (end and e.effective_date > end.date()))
-        )
-    ]
+    first, last = (start or datetime.min).date(), (end or datetime.max).date()
+    events = [event for event in events if not event.effective_date or first <= event.effective_date <= last]
     if not events:
         raise click.ClickException("there is no event to apply" + " between those dates" * bool(start or end))
     try:

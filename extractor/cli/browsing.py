@@ -103,7 +103,7 @@ def list_command(archive: Path | None, unreadable: bool, form: str | None, **fil
 @click.option("--html", type=FILE, help="Also write the review page of the event and its notices.")
 @reading_options
 def show_command(event_id: str, archive: Path | None, form: str | None, html: Path | None, **reading: Any) -> None:
-    """Show one event: its terms, its notices, its findings and the decisions taken on it. The start of an ID will do."""
+    """Show one event: its terms, notices, findings and the decisions taken on it. The start of an ID will do."""
     with opened(archive) as store:
         event = store.event(event_id)
         if html:

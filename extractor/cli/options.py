@@ -57,12 +57,9 @@ def reading_options(command: Command) -> Command:
 
 
 def date_options(command: Command) -> Command:
-    command = click.option("--to", "end", type=DAY, metavar="DATE", help="Last cum day on or before YYYY-MM-DD.")(
-        command
-    )
-    return click.option("--from", "start", type=DAY, metavar="DATE", help="Last cum day on or after YYYY-MM-DD.")(
-        command
-    )
+    start = click.option("--from", "start", type=DAY, metavar="DATE", help="Last cum day on or after YYYY-MM-DD.")
+    end = click.option("--to", "end", type=DAY, metavar="DATE", help="Last cum day on or before YYYY-MM-DD.")
+    return start(end(command))
 
 
 def analyses(paths: Iterable[str], options: Options) -> Iterator[tuple[Analysis, bytes]]:

@@ -16,7 +16,7 @@ from extractor.grammar.fields import TERMS
 
 _SYMBOL_AT_END = re.compile(rf"(?<![\w'])({SYMBOL}) ?$")
 _K_AT_END = re.compile(
-    r"(?<![\w/×*])(?<![/×*] )(?<! x )\(?k\)?(?:_\w+)? ?$|\b(?:coefficiente?|fattore)(?: di rettifica)? ?$"
+    r"(?<![\w/×*])(?<![/×*] )(?<! x )\(?k\)?(?:_\w+)?\s?$|\b(?:coefficiente?|fattore)(?: di rettifica)?\s?$"
 )
 # "500/K = 567": the formula stands before its first equals sign.
 _HEADLESS = re.compile(rf"(?<![\w.,])(?:{numbers.FIGURE}|lot(?:to)?) ?(?:/|(?<= ): |:(?! )|[×*x] ?\(?1 ?/) ?k\)? ?$")
@@ -105,7 +105,6 @@ class EquationReader:
             steps = self._expressions(chain, _name_in_k, numbers.read_decimal)
         except FormulaError:
             return
-        yield origin.recast(f"definition.{_name_in_k(head)}", Steps(steps))
         if isinstance(steps[-1], Decimal):
             yield origin.recast(f"terms.{_name_in_k(head)}", steps[-1])
 

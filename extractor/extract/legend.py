@@ -16,14 +16,20 @@ _AS_PRINTED = re.compile(r"[A-Z]{1,3}[0-9']?|[A-Za-z]{1,4}_\w+|[A-Z][a-z]{1,7}|[
 _IS = r"(?:e|is|being|indica|rappresenta|denotes|represents|stands for|means|pari a|equal to|equals)"
 _ENTRY = re.compile(
     rf"(?<![\w'/×*+])(?<![×*/+=] )(?P<symbol>{SYMBOL})"
-    rf"(?: ?= ?|: | - (?=[a-z]{{4,}} [a-z])|,? {_IS} (?=[a-z0-9])| (?=l'|il |the |azioni|numero|prezzo|dividendo|shares))"
+    rf"(?: ?= ?|: | - (?=[a-z]{{4,}} [a-z])|,? {_IS} (?=[a-z0-9])"
+    r"| (?=l'|il |the |azioni|numero|prezzo|dividendo|shares))"
 )
 _MAY_OPEN_A_SYMBOL = re.compile(r"[A-Z](?<![\w'].)(?![A-Z]{3}|[a-z]{8})|\b[a-z]{1,4}_")
 _FORMULA_AHEAD = re.compile(
     r"(?:[^\n;,:=]|,[0-9]){0,60}?(?:[×*/+]| x [k1(]| - [a-z]{1,2}(?:_\w+)?(?![\w' ]{3}))|[^\n;,:=]{0,30} k\b(?! =)"
 )
 _BESIDE_A_SIGN = re.compile(rf"(?<![\w'])({SYMBOL})(?= ?[=×*/+]| - )|(?<=[=×*/+]) ?\(?({SYMBOL})|(?<= - )({SYMBOL})\)")
+# In "K = V N = 20", N is the denominator of a fraction that has lost its bar.
+_LONE_NUMERATOR = re.compile(rf"\bk ?= ?{SYMBOL} $")
 _PLAIN_WORDS = {"il", "la", "le", "lo", "i", "in", "on", "at", "se", "si", "it", "as", "di", "no", "x", "y", "z", "k"}
+_BOTH_SIDES = re.compile(
+    r"\b(?:ante|pre|prima|cum|vecchi[aeo]|before|old)-?(?: e | ed | and |/)(?:post|dopo|ex|nuov[aeo]|after|new)\b"
+)
 _NOT_PART_OF_A_KEY = str.maketrans("", "", " _()")
 _SUFFIX = re.compile(r"([a-z])(?:(?P<after>ex|post|new|nuov[ao]|dopo|adj|rett|')|cum|ante|pre|old|vecchi[ao]|prima)")
 
@@ -101,12 +107,9 @@ def _entries(passage: Passage) -> list[Entry]:
     heads: list[re.Match[str]] = []
     for capital in _MAY_OPEN_A_SYMBOL.finditer(passage.text):
         head = _ENTRY.match(folded, capital.start())
-        if (
-            head
-            and _key(head["symbol"]) in used
-            and _is_symbol(head, passage)
-            and not (heads and heads[-1].end() > head.start())
-        ):
+        if not head or _key(head["symbol"]) not in used or (heads and heads[-1].end() > head.start()):
+            continue
+        if _is_symbol(head, passage) and not _LONE_NUMERATOR.search(folded, max(0, head.start() - 20), head.start()):
             heads.append(head)
     entries = []
     for head, following in zip(heads, [*heads[1:], None], strict=False):
@@ -141,4 +144,6 @@ def _meaning(key: str, description: str, grammar: Grammar) -> Meaning | None:
         return custom
     if stated is None:
         return None
+    if _BOTH_SIDES.search(description):  # "E_cum, E_ex: the price before and after"
+        stated = stated._replace(side=None)
     return stated._replace(side=custom.side) if stated.side is None and custom else stated

@@ -15,9 +15,10 @@ from extractor.grammar.names import Name, find_names, name_key, with_company
 from extractor.grammar.rules import Grammar
 from extractor.record import Language
 from extractor.split.labels import Labels, labels_of
+from extractor.split.pieces import Kind
 from extractor.split.sentences import BULLET, NUMBERED, Place, Sentence
 
-Role = Literal["title", "text", "heading", "footnote", "table", "margin"]
+Role = Kind | Literal["title"]
 
 # Each kind of code, after a pattern that is quick to search for and that any text holding one must match.
 _CODES = (
@@ -153,20 +154,23 @@ def _head_length(sentences: list[Sentence], grammar: Grammar) -> int:
 
 def _statements(sentences: list[Sentence], titles: int, labels: Labels) -> Iterator[Statement]:
     heading = label = inner_label = lead_in = None
-    start = 0
+    start, labelled = 0, ""
     for index, sentence in enumerate(sentences):
         whole = Span(start, start + len(sentence.text))
         is_title = index < titles
-        if sentence.fresh or sentence.kind in ("heading", "footnote") or index == titles:
+        ends_an_item = bool(NUMBERED.match(sentence.text) and NUMBERED.match(labelled))
+        if sentence.fresh or sentence.kind in ("heading", "footnote") or index == titles or ends_an_item:
             label = inner_label = lead_in = None
+            labelled = ""
         if sentence.label_length:
             opening = Span(start, start + sentence.label_length)
             is_outer = "\t" in sentence.text or labels.opens(sentence.text) or not label
             label, inner_label, lead_in = (opening, None, None) if is_outer else (label, opening, lead_in)
+            labelled = sentence.text if is_outer else labelled
         elif lead_in and not BULLET.match(sentence.text) and not sentence.text[0].isdigit():
             lead_in = None
         above = (inner_label, lead_in, label, heading if sentence.kind not in ("heading", "footnote") else None)
-        role: Role = "margin" if sentence.kind == "margin" else "title" if is_title else sentence.kind  # type: ignore[assignment]
+        role: Role = "title" if is_title and sentence.kind != "margin" else sentence.kind
         yield Statement(*whole, role, tuple(span for span in above if span), sentence)
         if sentence.kind == "heading" and not is_title:
             heading = whole

@@ -59,17 +59,15 @@ class PhraseReader:
         return self._run([rule for rule in self._rules if rule.text.field != "void"])
 
     def _run(self, rules: list[Rule]) -> list[Fact]:
-        triggers, facts = self._passage.grammar.triggers, []
+        triggers = self._passage.grammar.triggers
+        facts: list[Fact] = []
         try:
             for rule in rules:
-                bits = sentences_for(
-                    triggers[rule.pattern], self._sightings, self._titles if rule.text.title else self._everywhere
-                )
-                if (
-                    bits
-                    and (not rule.when or self._candidates(rule.when))
-                    and (not rule.given or self._is_given(rule.given))
-                ):
+                scope = self._titles if rule.text.title else self._everywhere
+                bits = sentences_for(triggers[rule.pattern], self._sightings, scope)
+                if not bits or (rule.when and not self._candidates(rule.when)):
+                    continue
+                if not rule.given or self._is_given(rule.given):
                     facts += self._apply(rule, bits)
         except TimeoutError:
             raise self._deadline.passed() from None
@@ -121,13 +119,13 @@ class PhraseReader:
         return self._found[key]
 
     def _timeout(self, length: int) -> float | None:
-        """Watching the clock slows matching, and the built-in patterns cannot run away on a sentence of usual length."""
+        """Watching the clock slows matching, and built-in patterns cannot run away on a usual sentence."""
         is_watched = length > _USUAL_SENTENCE or self._passage.grammar.has_own_rules
         return self._deadline.remaining() if is_watched else None
 
     def _facts(self, rule: Rule, match: regex.Match[str]) -> Iterator[Fact]:
         field, whole = rule.text.field, Span(*match.span())
-        found = []
+        found: list[tuple[str, Any, int]] = []
         if rule.slots:
             places = sorted((span, slot, target) for group, slot, target in rule.slots for span in match.spans(group))
             claims = field not in _UNCLAIMING and not (rule.text.weak and field in _SHARE_FIELDS)

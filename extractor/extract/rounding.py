@@ -8,7 +8,8 @@ from extractor.extract.facts import Fact, Facts
 # K is rounded to six places and prices to four, so this many can only be K's where the wording leaves it open.
 _PLACES_OF_K = 6
 _NAMED_AFTERWARDS = re.compile(
-    r",? \(?(?:per|for|nel caso de\w+|in the case of) (?:il |i |l'|the |quanto riguarda \w+ )?"
+    r",? \(?(?:per|for|quanto a\w*|nel caso de\w+|in the case of|as (?:to|for|regards)) "
+    r"(?:il |i |l'|the |quanto riguarda \w+ )?"
 )
 _JOINED = re.compile(r"(?: [a-z]+){0,4}?(?:,| e| ed| and) (?:per |for )?(?:il |i |the )?")
 
@@ -38,7 +39,7 @@ def _named_afterwards(rounding: Fact, subjects: list[Fact]) -> set[str]:
     link = _NAMED_AFTERWARDS.match(text, rounding.span.end)
     found = set()
     for subject in subjects:
-        if link and subject.span.start == link.end():
+        if link and link.start() < subject.span.start <= link.end():
             found.add(subject.value.removesuffix("_applied"))
             link = _JOINED.match(text, subject.span.end)
     return found

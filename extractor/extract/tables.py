@@ -12,7 +12,8 @@ from extractor.record import ClassChange, Margin
 
 _SYMBOL = re.compile(r"\(?([A-Z0-9]{1,9})(?![\w])")
 _LOT = re.compile(
-    rf"(?:n\. ?)?(?P<base>{numbers.FIGURE})(?P<over_k> ?(?:[/:]|[×*x] ?\(?1 ?/) ?k\)?)?(?: ?= ?(?P<result>{numbers.FIGURE}))?"
+    rf"(?:n\. ?)?(?P<base>{numbers.FIGURE})(?P<over_k> ?(?:[/:]|[×*x] ?\(?1 ?/) ?k\)?)?"
+    rf"(?: ?= ?(?P<result>{numbers.FIGURE}))?"
     r"(?: ?\(?(?:ex|cum|adj|rett|azioni|shares)\b\.?\)?)* ?\**"
 )
 _AMOUNT = re.compile(rf"(?:€|euro?)? ?({numbers.FIGURE}) ?(?:%|€|euro?)?")
@@ -158,6 +159,8 @@ def _class_row(cells: list[_Cell], columns: list[_Column], role: str | None, pas
     lot = (new_lot and _lot(new_lot)) or TableLot(None, None)
     if new_lot and lot == (None, None) and re.fullmatch(r"[^a-z]*[0-9][^a-z]*k?[^a-z]*", new_lot.folded):
         return None
+    if any(not column.name and _LOT.fullmatch(cell.folded) for column, cell in zip(columns, cells, strict=True)):
+        return None  # a figure under a heading that no rule knows may be the lot
     stated = passage.grammar.look_up("class_role", "\t".join(cell.folded for cell in cells))
     is_exercised = stated == "exercised" or (new_lot and "cum" in new_lot.folded) or after == f"{before}A"
     is_new = before is None or ("new_series" in (stated, role) and before == after)

@@ -23,7 +23,7 @@ SLOTS = {
     "count": rf"\m(?:{_FIGURE}|{NUMBER_WORD}\b)",
     "percent": rf"(?=[0-9])(?<![\w.,])(?>{FIGURE})(?= ?(?:%|per ?cent))",
     "serial": r"(?<![0-9])(?:[0-9]{1,2}\.[0-9]{3}|[0-9]{1,6})(?:/[0-9]{2,4})?(?![0-9])",
-    "places": rf"\m(?<![.,]){PLACES}(?!\w)",
+    "places": rf"\m(?<![.,]){PLACES}(?!\w|[.,][0-9])",
     "letter": r"(?<![\w'])[a-z](?!\w)",
     "class": r"(?:ordinari[aeo]|(?:di )?risparmio|privilegiat[aeo]|ordinary|common|savings?|preferred|preference"
     r"|privileged|ord|risp|priv|pref)\b\.?(?<![a-z]{5}\.)",
@@ -75,14 +75,7 @@ FIELDS = {
     "void": Field(values=(True,)),
     "sign": Field(
         values=(
-            *(
-                "avviso",
-                "clearing",
-                "idem",
-                "adjusting",
-                "other_venue",
-                "look_alike",
-            ),
+            *("avviso", "clearing", "idem", "adjusting", "other_venue", "look_alike"),
             *("announces_it", "announces_en", "announces_table", "recounts_error"),
         )
     ),

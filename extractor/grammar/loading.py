@@ -27,7 +27,7 @@ def built_in_folder() -> Path:
 def load_grammar(folders: tuple[Path, ...] = ()) -> Grammar:
     paths = [path for folder in (*folders, built_in_folder()) for path in _rule_files(folder)]
     version = _digest(paths)
-    stamp = f"{version} {_digest(sorted(_HERE.glob('*.py')))} {regex.__version__} {sys.version_info[:2]}\n".encode()  # type: ignore[attr-defined]
+    stamp = f"{version} {_digest(sorted(_HERE.glob('*.py')))} {regex.__version__} {sys.version_info[:2]}\n".encode()
     stored = _cache_file(paths)
     with suppress(Exception):  # a missing or damaged cache is only slower
         if stored and (content := stored.read_bytes()).startswith(stamp):

@@ -1,7 +1,7 @@
 """Which words a pattern cannot match without, so that each rule is tried on a few sentences only.
 
-A pattern has one or more ways to match. Each way is a set of clauses that must all hold, and a clause holds when a word of
-the sentence contains one of its fragments. Whatever is not understood here needs nothing, which is always safe.
+A pattern has one or more ways to match. Each way is a set of clauses that must all hold, and a clause holds when a word
+of the sentence contains one of its fragments. Whatever is not understood here needs nothing, which is always safe.
 """
 
 import re

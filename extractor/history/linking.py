@@ -117,11 +117,8 @@ def _by_terms(cards: list[Card]) -> Iterator[tuple[Card, Card]]:
     for day, own in by_day.items():
         later = [card for ahead in range(1, _DAYS_APART + 1) for card in by_day.get(day + timedelta(ahead), ())]
         for first, second in (*combinations(own, 2), *product(own, later)):
-            if (
-                first.sha256 != second.sha256
-                and _same_action(first, second)
-                and _same_share(first, second, cited=False)
-            ):
+            are_two_notices = first.sha256 != second.sha256
+            if are_two_notices and _same_action(first, second) and _same_share(first, second, cited=False):
                 yield first, second
 
 
@@ -141,15 +138,15 @@ def _by_numbers(cards: list[Card]) -> Iterator[tuple[Card, Card]]:
     for sharing in shared.values():
         groups = _alike_cards(sharing)
         for (first, *_), (second, *_) in combinations(groups, 2):
-            is_one_notice = first.number == second.number and first.alone and second.alone
-            are_its_halves = (
-                is_one_notice and first.number and first.day == second.day and first.action == second.action
-            )
-            if first.sha256 != second.sha256 and (
-                _same_share(first, second, cited=first.alone and second.alone) or (are_its_halves and len(groups) == 2)
-            ):
+            alone = first.alone and second.alone
+            are_halves = alone and len(groups) == 2 and _differ_only_in_the_share(first, second)
+            if first.sha256 != second.sha256 and (are_halves or _same_share(first, second, cited=alone)):
                 yield first, second
         yield from ((first, other) for first, *others in groups for other in others)
+
+
+def _differ_only_in_the_share(first: Card, second: Card) -> bool:
+    return bool(first.number) and (first.number, first.day, first.action) == (second.number, second.day, second.action)
 
 
 def _cited(card: Card, numbered: dict[str, list[Card]]) -> Iterator[Card]:
@@ -164,6 +161,6 @@ def _cited(card: Card, numbered: dict[str, list[Card]]) -> Iterator[Card]:
             elif fits and _same_action(card, other):
                 related.append(other)
     on_the_day = [other for other in related if other.day == card.day]
-    # An Avviso that cites one of another date is recalling an earlier event; a follow-up that does so disagrees with it.
+    # An Avviso that cites one of another date recalls an earlier event; a follow-up that does so disagrees with it.
     is_follow_up = card.kind != "adjustment" or card.publisher in ("ccg", "euronext_clearing")
     yield from on_the_day or (related if is_follow_up else ())

@@ -31,16 +31,15 @@ def notification(event: MergedEvent) -> bytes:
     fields = {name: value for name, value in event.to_dict().items() if name not in _LEFT_OUT_OF_THE_SUPPLEMENT}
     for path, value in flatten(fields):
         if value is not None and value != []:
-            text = (
-                " ".join(value)
-                if isinstance(value, list)
-                else str(value).lower()
-                if isinstance(value, bool)
-                else str(value)
-            )
-            ElementTree.SubElement(supplement, "Field", name=path).text = printable(text)
+            ElementTree.SubElement(supplement, "Field", name=path).text = printable(_as_text(value))
     ElementTree.indent(root)
     return bytes(ElementTree.tostring(root, "UTF-8", xml_declaration=True)) + b"\n"
+
+
+def _as_text(value: object) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return " ".join(value) if isinstance(value, list) else str(value)
 
 
 def _append(parent: ElementTree.Element, node: Node) -> None:
@@ -80,10 +79,10 @@ def _message(event: MergedEvent) -> Iterator[Node]:
     )
     yield "AcctDtls/ForAllAccts/IdCd", "GENR"
     issued = min(filter(None, (cited.notice.date for cited in event.notices)), default=None)
-    ex = event.ex_date and str(event.ex_date)
+    ex = str(event.ex_date or "")
     # In ISO 20022 an event is effective on the first day on the new terms: our ex date.
     dates: list[Node] = [
-        ("AnncmntDt/Dt/Dt", issued and str(issued)),
+        ("AnncmntDt/Dt/Dt", str(issued or "")),
         ("FctvDt/Dt", ex),
         ("ExDvddDt/Dt", ex if kind == "DISN" else None),
     ]

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from functools import lru_cache
-from itertools import islice
 from typing import Any
 
 from extractor.adjustment.core import SeriesType, third_friday
@@ -53,7 +52,7 @@ def learn_habits(rows: Iterable[Sequence[Any]], columns: dict[str, int], delimit
                 orders.add(int(parts[2]) > 12)
         if len(marks) > _ENOUGH_EVIDENCE:
             break
-    shown = set(islice(marks, 2 * _ENOUGH_EVIDENCE))
+    shown = set(marks)
     return Habits(mark or (shown.pop() if len(shown) == 1 else None), orders == {True}, delimiter == ",")
 
 
@@ -74,13 +73,9 @@ def read_amount(cell: Any, habits: Habits, *, whole: bool = False) -> Decimal | 
     if isinstance(cell, int | float) and not isinstance(cell, bool) and 0 <= cell < 1e15:
         return Decimal(f"{cell:.15g}")  # a spreadsheet keeps fifteen digits
     text = _bare(str(cell))
-    value = (
-        _two_ways(text, habits, whole)
-        if numbers.is_two_ways(text)
-        else numbers.read_decimal(text)
-        if text[:1].isdigit()
-        else None
-    )
+    if numbers.is_two_ways(text):
+        return _two_ways(text, habits, whole)
+    value = numbers.read_decimal(text) if text[:1].isdigit() else None
     if value is None:
         raise ValueError("is no positive number")
     return value
@@ -126,7 +121,8 @@ def read_day(cell: Any, month_first: bool) -> date | None:
     if month_first:
         text = re.sub(r"^([0-9]{1,2})([-/.])([0-9]{1,2})(?=\2)", r"\3\2\1", text)
     for mention in find_dates(text):
-        if mention.year and mention.end - mention.start == len(text) and 1 <= mention.month <= 12:
-            if day := third_friday(mention.year, mention.month) if mention.day is None else mention.resolve(None):
-                return day
+        if not mention.year or mention.end - mention.start < len(text) or not 1 <= mention.month <= 12:
+            break
+        if day := third_friday(mention.year, mention.month) if mention.day is None else mention.resolve(None):
+            return day
     raise ValueError("is no date; write it as 2020-03-20")

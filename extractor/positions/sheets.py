@@ -6,6 +6,7 @@ import io
 import re
 import warnings
 from collections.abc import Iterable, Iterator
+from copy import copy
 from datetime import date, datetime
 from decimal import Decimal
 from itertools import islice
@@ -132,29 +133,25 @@ class XlsxSheet:
 
     def write_xlsx(self, rows: Iterable[Row], stream: IO[bytes]) -> None:
         """Changes only the cells that differ, so that formats and other sheets stay."""
-        from copy import copy
-
-        from openpyxl.utils import get_column_letter
-
         for number, (row, old) in enumerate(zip(rows, self._rows, strict=True), 1):
             for column, value in enumerate(row, 1):
                 if (None if value in ("", ()) else value) != (old[column - 1] if column <= len(old) else None):
                     cell = self._sheet.cell(number, column)
                     _put(cell, value)
                     if number == self.header_index + 1:
-                        cell.font = copy(self._sheet.cell(number, 1).font)
-                        self._sheet.column_dimensions[get_column_letter(column)].width = (
-                            34 if value in ("event", "reason") else 14
-                        )
+                        self._style_heading(cell)
         self._book.save(stream)
+
+    def _style_heading(self, cell: Any) -> None:
+        cell.font = copy(self._sheet.cell(cell.row, 1).font)
+        self._sheet.column_dimensions[cell.column_letter].width = 34 if cell.value in ("event", "reason") else 14
 
 
 def _put(cell: Any, value: Any) -> None:
-    if isinstance(value, str | tuple):
-        text = as_text(value, ".")
-        put_text(cell, text) if text else setattr(cell, "value", None)
+    if isinstance(value, str | tuple) and value:
+        put_text(cell, as_text(value, "."))
         return
-    cell.value = value
+    cell.value = None if value in ("", ()) else value
     if isinstance(value, Decimal):
         # The old format may show fewer decimals than the adjusted figure has.
         cell.number_format = "General"

@@ -40,6 +40,8 @@ def settle_coefficient(
         value = ledger.settle(f"k.inputs.{name}" if name in used else f"terms.{name}", facts[f"terms.{name}"])
         if value is not None:
             terms[name] = value
+            if name in used:
+                ledger.derive(f"terms.{name}", f"k.inputs.{name}")
     value = ledger.settle("k.value", sorted(facts["k.value"], key=lambda fact: fact.at))
     if value is None and formula and (exact := k_from_terms(formula, action, terms)) is not None:
         places = K_PLACES if places is None else places

@@ -93,9 +93,13 @@ class Ledger:
             Comparison(self.prefix + path, value, italian, english, verdict or _verdict(italian, english))
         )
 
+    def derive(self, path: str, source: str) -> None:
+        """Says what a field that only repeats others is made from."""
+        self.evidence[self.prefix + path] = [Evidence(None, None, source, "computed")]
+
     def computed(self, path: str, value: Any, source: str) -> Any:
         """Records a value that follows from others."""
-        self.evidence[self.prefix + path] = [Evidence(None, None, source, "computed")]
+        self.derive(path, source)
         self.comparisons.append(Comparison(self.prefix + path, value, (), (), "computed"))
         return value
 

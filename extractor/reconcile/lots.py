@@ -47,6 +47,8 @@ def settle_lots(
                 by_kind[kind][name] = common[name] if mentions[kind] else None
     if k:
         _compute_after(by_kind, common, k, ledger)
+    if contracts:
+        ledger.derive("lots", "the kinds of contract, each with its own lot or the common one")
     return Lot(**common), [ContractLot(kind, **lots) for kind, lots in by_kind.items() if kind]
 
 
@@ -90,7 +92,7 @@ def row_kinds(row: Fact, scopes: Scopes[Contract], contracts: list[Contract]) ->
     if described:
         return described
     if by_prefix in contracts:
-        return {by_prefix}  # type: ignore[arg-type]
+        return {by_prefix}
     return set(contracts) - {"dividend_future"} or set(contracts)
 
 

@@ -17,7 +17,7 @@ def settle_notice(facts: Facts, languages: list[Language], grammar: Grammar, led
         number=number,
         date=ledger.settle("date", facts["notice_date"]),
         languages=ledger.computed("languages", languages, "the halves found in the text"),
-        legal_basis=_legal_basis(facts["legal_basis"], ledger),
+        legal_basis=_union("legal_basis", facts["legal_basis"], ledger),
         references=list(_references(facts, kind, number, ledger)),
     )
 
@@ -42,10 +42,6 @@ def _kind(facts: Facts, ledger: Ledger) -> Kind:
             return kind
     ledger.computed("kind", "adjustment", "nothing marks it as a correction or a K announcement")
     return "adjustment"
-
-
-def _legal_basis(mentions: list[Fact], ledger: Ledger) -> list[str]:
-    return _union("legal_basis", mentions, ledger)
 
 
 def _union(path: str, mentions: list[Fact], ledger: Ledger) -> list[str]:

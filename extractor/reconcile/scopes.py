@@ -52,6 +52,9 @@ class Scopes(Generic[Owner]):
     def named_in(self, fact: Fact) -> set[Owner]:
         return {pointer.owner for pointer in self._between(fact.passage, fact.statement.start, fact.statement.end)}
 
+    def names_between(self, first: Fact, last: Fact) -> bool:
+        return bool(self._between(first.passage, first.at, last.at))
+
     def last_before(self, fact: Fact) -> Owner | None:
         named = self._between(fact.passage, fact.statement.start, fact.at)
         return named[-1].owner if named else None

@@ -183,7 +183,11 @@ def _owners(fact: Fact, facts: Facts, scopes: Scopes[int], owner_of_symbol: dict
     differ = any(peer.value != fact.value for peer in peers if peer.passage is fact.passage)
     if fact.field in ("action", "suspension", "share") or not (differ or fact.field.startswith(_OWN_FIELDS)):
         return set()
-    return scopes.owners(fact, [fact] if fact.field == "contract" else peers)
+    if fact.field == "contract":
+        # "Options and futures on A and B" holds for both; "futures on A and options on B" does not.
+        beside = [peer for peer in peers if peer.statement is fact.statement]
+        peers = beside if scopes.names_between(beside[0], beside[-1]) else [fact]
+    return scopes.owners(fact, peers)
 
 
 def _owner_of_class(class_symbol: str, owner_of_symbol: dict[str, int | None]) -> set[int]:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
-from extractor.document import Block, Document, Line
+from extractor.document import Block, Box, Document, Line
 from extractor.grammar.characters import clean
 
 Kind = Literal["text", "label", "heading", "footnote", "margin", "table"]
@@ -55,7 +55,7 @@ def _lines(block: Block, column: int) -> list[tuple[str, Line]]:
 
 
 def _paragraph(block: Block) -> Iterator[Piece]:
-    kind: Kind = "text" if block.role in ("paragraph", "row") else block.role  # type: ignore[assignment]
+    kind: Kind = "text" if block.role in ("paragraph", "row") else block.role
     for index, (text, line) in enumerate(_lines(block, 0)):
         yield Piece(text, line, kind, "line" if index else "gap" if kind == "text" else "hard")
 
@@ -83,4 +83,4 @@ def _spanning(lines: list[Line]) -> Line:
     if not boxes:
         return lines[0]
     lefts, tops, rights, bottoms = zip(*boxes, strict=True)
-    return lines[0]._replace(box=boxes[0]._make((min(lefts), min(tops), max(rights), max(bottoms))))
+    return lines[0]._replace(box=Box(min(lefts), min(tops), max(rights), max(bottoms)))

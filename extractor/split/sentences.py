@@ -23,6 +23,8 @@ _ABBREVIATED = re.compile(
     r"(?i)(?:\b(?:n|nn|nr|no|nos|num|art|artt|par|pag|cfr|rif|ref|sig|dott|tel|prot|coeff|ord|risp|c|ca|vs|sez|soc|st)"
     r"|\.[a-z]|^[-• ]*(?:[0-9.]{1,5}|[a-z]|[ivx]+))$"
 )
+_DATE_ALONE = re.compile(r"(?:[0-9]{1,2}\w* \w+|\w+ [0-9]{1,2}\w*,) [0-9]{4}")
+_NUMBERED_LABEL = re.compile(rf"{_NUMBERING} [A-ZÀ-Ù][^\s0-9=:,]*(?: [^\s0-9=:,]+){{0,3}}")
 _UNWRAPPED_LINE = 150
 _SHORT_LINE = 50
 _LETTERHEAD_LINES = 12
@@ -67,16 +69,13 @@ def sentences_of(document: Document, grammar: Grammar) -> list[Sentence]:
 
 def _is_letterhead_line(run: list[Piece], piece: Piece, labels: Labels) -> bool:
     """Above the text, a short line is a name, a number or a date, and the next line is something else."""
-    text = run[0].text
-    is_short = len(run) == 1 and len(text) < _SHORT_LINE and ":" not in text and not labels.opens(text)
-    is_finished = text[-1].isalnum() and fold(text).split()[-1] not in labels.unfinished
-    return (
-        is_short
-        and is_finished
-        and piece.text[0].isalnum()
-        and not piece.text[0].islower()
-        and not (text + piece.text).isupper()
-    )
+    text, following = run[-1].text, piece.text
+    if run[-1].kind == "label" or not text[-1].isalnum() or fold(text).split()[-1] in labels.unfinished:
+        return False
+    if ":" in text or labels.opens(text) or not following[0].isalnum() or following[0].islower():
+        return False
+    is_short = len(run) == 1 and len(text) < _SHORT_LINE
+    return _DATE_ALONE.fullmatch(following) is not None or (is_short and not (text + following).isupper())
 
 
 def _is_wrapped(run: list[Piece], piece: Piece, labels: Labels, openers: frozenset[str]) -> bool:
@@ -156,13 +155,19 @@ def _cut(whole: Sentence, labels: Labels, openers: frozenset[str]) -> Iterator[S
         if stop[0][0] == "." and _ABBREVIATED.search(words[-12:] if len(words) < 12 else f"~{words[-12:]}"):
             if not re.search(r"\.\w$", words) or not _opens(text[stop.end() : stop.end() + 20], openers):
                 continue
-        elif start == label_length == 0 and words and set(fold(words).split()) <= labels.vocabulary:
+        elif start == label_length == 0 and _is_run_in_label(words, labels):
             label_length = stop.start()
             text = f"{text[: stop.end() - 1]}\t{text[stop.end() :]}"
             continue
         yield _part(whole, text, start, stop.end() - 1, label_length)
         start = stop.end()
     yield _part(whole, text, start, len(text), label_length)
+
+
+def _is_run_in_label(words: str, labels: Labels) -> bool:
+    """Whether the words before a paragraph's first full stop only say what it is about."""
+    is_known = bool(words) and set(fold(words).split()) <= labels.vocabulary
+    return is_known or _NUMBERED_LABEL.fullmatch(words) is not None
 
 
 def _part(whole: Sentence, text: str, start: int, end: int, label_length: int) -> Sentence:

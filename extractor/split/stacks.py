@@ -99,8 +99,8 @@ def _fill_from_neighbours(lines: list[str | None], index: int) -> None:
             # One term to a line comes fraction by fraction; otherwise all the tops come first.
             paired = len(texts) == len(terms)
             tops, bottoms = (terms[::2], terms[1::2]) if paired else (terms[:holes], terms[holes:])
-            fractions = iter(map(fraction, tops, bottoms))
-            lines[index] = " ".join(_HOLE.sub(lambda _, rest=fractions: f" {next(rest)} ", main).split())  # type: ignore[misc]
+            filled = zip(_HOLE.split(main), [*map(fraction, tops, bottoms), ""], strict=True)
+            lines[index] = " ".join(" ".join(part for pair in filled for part in pair).split())
             for at in [*used, *continuations]:
                 lines[at] = ""
             return

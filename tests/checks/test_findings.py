@@ -58,11 +58,13 @@ ERRORS = [
     ("unread_clause", ITALIAN, "ANTICIPATO\t6 marzo 2020.", "ANTICIPATO\tCome di consueto."),
     (
         "unknown_layout",
-        "Ciao, le opzioni IDEM su azioni Alfa Mare saranno rettificate per il frazionamento con K = 0,5 alla chiusura del 6 marzo 2020.",
+        "Ciao, le opzioni IDEM su azioni Alfa Mare saranno rettificate per il frazionamento "
+        "con K = 0,5 alla chiusura del 6 marzo 2020.",
     ),
     (
         "ambiguous_date",
-        "AVVISO n.4410\t4 marzo 2020\tIdem\n\nFrazionamento: rettifica delle opzioni su azioni Alfa con K = 0,5.\n\nDecorrenza: 6 marzo 2020.",
+        "AVVISO n.4410\t4 marzo 2020\tIdem\n\nFrazionamento: rettifica delle opzioni su azioni Alfa con K = 0,5.\n\n"
+        "Decorrenza: 6 marzo 2020.",
     ),
 ]
 WARNINGS = [

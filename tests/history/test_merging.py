@@ -42,7 +42,8 @@ def test_correction_supersedes_and_the_id_stays():
 
 def test_correction_of_the_date_alone_leaves_a_stale_suspension_in_review():
     correction = (
-        "AVVISO n.4500\t5 marzo 2020\tIdem\n\nERRATA CORRIGE\n\nL'Avviso n. 4410 del 4 marzo 2020 è corretto come segue.\n\n"
+        "AVVISO n.4500\t5 marzo 2020\tIdem\n\nERRATA CORRIGE\n\n"
+        "L'Avviso n. 4410 del 4 marzo 2020 è corretto come segue.\n\n"
         "Le opzioni su azioni ordinarie Alfa Mare saranno rettificate alla chiusura del 13 marzo 2020."
     )
     (event,) = merged(NOTICE, correction)
