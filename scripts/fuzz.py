@@ -65,7 +65,7 @@ def fuzz(seed: int, keep_going: Callable[[int], bool]) -> int:
         try_formula: ["(price_cum-dividend)/price_cum", "1/1.25", "a*(b+c)-2"],
         try_dates: ["lunedi 2 marzo 2020 p.v.", "from march 2nd to 6th, 2020", "02/03/20 e giugno 2021"],
         try_numbers: ["1.250,75", "1,000", "12"],
-        try_notice: [path.read_text(encoding="utf-8") for path in labelled_notices(CORPUS)],
+        try_notice: [path.read_text(encoding="utf-8") for path in labelled_notices(CORPUS) if path.suffix != ".pdf"],
     }
     rounds = 0
     while keep_going(rounds):

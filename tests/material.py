@@ -1,5 +1,7 @@
 """Where the tests find notices, how they skip without them, and what they do with them."""
 
+import ast
+import re
 import shutil
 from pathlib import Path
 
@@ -54,3 +56,18 @@ def run(*arguments, stdin=None):
 def write(path, text):
     path.write_text(text, encoding="utf-8")
     return path
+
+
+def finding_codes():
+    """Every code that the source gives to a finding or a refusal."""
+    found = set()
+    for path in (ROOT / "extractor").rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            called = (
+                isinstance(node, ast.Call) and node.args and re.sub(r"^(?:ledger|self)\.", "", ast.unparse(node.func))
+            )
+            if called in ("error", "warning", "report", "note", "UnreadableError", "troubles.setdefault"):
+                found.update(re.findall(r"'([a-z]+(?:_[a-z]+)*)'", ast.unparse(node.args[0])))
+            elif isinstance(node, ast.Assign) and ast.unparse(node.targets[0]) == "code":
+                found.update(re.findall(r"'([a-z]+(?:_[a-z]+)+)'", ast.unparse(node.value)))
+    return found

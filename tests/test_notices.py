@@ -61,7 +61,8 @@ def test_specimen(path):
 
 def test_corpus_has_every_action_and_a_label_for_every_file():
     assert {expected_record(path).get("events.0.action") for path in SPECIMENS} >= set(get_args(Action))
-    assert len(list(CORPUS.iterdir())) == 2 * len(SPECIMENS) + 1
+    assert {path.name for path in CORPUS.iterdir() if path not in SPECIMENS and path.suffix != ".json"} == {"README.md"}
+    assert {path.suffix for path in SPECIMENS} == {".txt", ".html", ".pdf"}
 
 
 @pytest.mark.parametrize("path", [*SPECIMENS, *shared_files("notices/*.pdf")], ids=lambda path: path.name)

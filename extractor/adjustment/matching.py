@@ -13,7 +13,7 @@ Symbols = dict[tuple[str, str], set[str]]
 
 
 def share_key(event: Event) -> tuple[str, str]:
-    return name_key(event.underlying.name or ""), event.underlying.share_class or "ordinary"
+    return name_key(event.underlying.name), event.underlying.share_class or "ordinary"
 
 
 def _named_share(text: str) -> tuple[str, str]:

@@ -171,4 +171,4 @@ def _is_on(event: MergedEvent, wanted: str | None) -> bool:
     }
     codes |= {symbol for change in event.classes for symbol in (change.before, change.after)}
     key = name_key(wanted)
-    return wanted.strip().upper() in codes or (bool(key) and any(key in name_key(share.name or "") for share in shares))
+    return wanted.strip().upper() in codes or (bool(key) and any(key in name_key(share.name) for share in shares))

@@ -8,9 +8,10 @@ from extractor.extract.passage import Passage
 from extractor.grammar.characters import fold
 from extractor.grammar.fields import ISIN
 from extractor.grammar.names import CLASS_WORD, alike, name_key, share_class
-from extractor.reconcile.underlyings import same_share
 from extractor.record import Event, Finding, error, warning
 
+_ISIN_SIDES = ("underlying_before", "underlying_after")
+_CHANGES_THE_ISIN = {"split", "reverse_split"}
 _ONE_COMPANY = {"split", "reverse_split", "rights_issue", "bonus_issue", "conversion"}
 
 
@@ -30,7 +31,7 @@ def isins_have_their_check_digit(case: Case) -> Iterator[Finding]:
 
 def _path_of_isin(code: str, case: Case) -> str:
     for index, event in enumerate(case.events):
-        for side in ("underlying_before", "underlying_after"):
+        for side in _ISIN_SIDES:
             if getattr(event.isin_change, side) == code:
                 return f"events.{index}.isin_change.{side}"
     return "notice"
@@ -68,16 +69,25 @@ def ratio_gives_for_the_underlying(case: EventCase) -> Iterator[Finding]:
             yield error("conflicting_mentions", "underlying.name", message)
 
 
-def contracts_move_the_right_way(case: EventCase) -> Iterator[Finding]:
-    """A notice says what contracts are on before it says where they move."""
+def underlying_is_the_share_that_contracts_are_on(case: EventCase) -> Iterator[Finding]:
+    """Only words about the time after a move may put contracts on another share."""
     old, new = case.event.underlying, case.event.new_underlying
     firm = [fact for fact in case.facts["underlying"] if not fact.weak and fact.value.name and not fact.in_title]
     moves = [fact for fact in case.facts["new_underlying"] if firm and fact.passage is firm[0].passage]
-    if not new or not moves or any(same_share(fact.value, old) for fact in firm):
+    known = [event.underlying for event in case.whole.events]
+    if not firm or any(alike(fact.value.name, share.name) for fact in firm for share in known):
         return
-    if firm[0].statement.start < moves[0].statement.start:
-        message = f'"{firm[0].quote}" says what contracts are on, but other words move them there from {old.name}'
+    if not (new and moves and moves[0].statement.start <= firm[0].statement.start):
+        message = f'"{firm[0].quote}" says what contracts are on, but other words point to {old.name}'
         yield error("conflicting_mentions", "underlying.name", message)
+
+
+def isins_of_the_share_are_placed(case: EventCase) -> Iterator[Finding]:
+    """In a split, any ISIN is the share's old or new one."""
+    placed = {getattr(each.isin_change, side) for each in case.whole.events for side in _ISIN_SIDES}
+    for fact in case.facts["isin"] if case.event.action in _CHANGES_THE_ISIN else ():
+        if fact.value not in placed:
+            yield error("unread_clause", "isin_change", f'cannot tell which ISIN is meant in "{fact.excerpt}"')
 
 
 def company_is_the_underlyings(case: EventCase) -> Iterator[Finding]:
@@ -154,7 +164,8 @@ ON_THE_NOTICE = (isins_have_their_check_digit,)
 ON_AN_EVENT = (
     no_stranger_is_named,
     ratio_gives_for_the_underlying,
-    contracts_move_the_right_way,
+    underlying_is_the_share_that_contracts_are_on,
+    isins_of_the_share_are_placed,
     company_is_the_underlyings,
     class_of_share_is_the_same,
     suffixes_are_usual,

@@ -11,7 +11,7 @@ from extractor.grammar.numbers import FIGURE, UNSPACED_FIGURE
 
 K = Meaning("k")
 _SIGNS = {"×": "*", "·": "*", "x": "*", ":": "/", "[": "(", "]": ")"}
-_SIGN = re.compile(r"[-+×*·/()\[\]=]|x(?![a-z_])|(?<=[ 0-9]):(?= ?[0-9k])")
+_SIGN = re.compile(r"[-+×*·/()\[\]=]|x(?![a-z_])|(?<=[ 0-9]):(?= ?[0-9k])|(?<= ):(?= (?:[a-z]_?\w{0,3} ?[=,]|\())")
 _COLON_BEFORE_A_VALUE = re.compile(r"(?<=[a-z)]):(?= [0-9]+[.,][0-9]+)")
 _SYMBOL = re.compile(SYMBOL)
 _MONEY = r"(?:€|euro?\b)"

@@ -25,7 +25,7 @@ _FORMULA_AHEAD = re.compile(
 )
 _BESIDE_A_SIGN = re.compile(rf"(?<![\w'])({SYMBOL})(?= ?[=×*/+]| - )|(?<=[=×*/+]) ?\(?({SYMBOL})|(?<= - )({SYMBOL})\)")
 # In "K = V N = 20", N is the denominator of a fraction that has lost its bar.
-_LONE_NUMERATOR = re.compile(rf"\bk ?= ?{SYMBOL} $")
+_LONE_NUMERATOR = re.compile(rf"\bk ?= ?{SYMBOL} (?:: )?$")
 _PLAIN_WORDS = {"il", "la", "le", "lo", "i", "in", "on", "at", "se", "si", "it", "as", "di", "no", "x", "y", "z", "k"}
 _BOTH_SIDES = re.compile(
     r"\b(?:ante|pre|prima|cum|vecchi[aeo]|before|old)-?(?: e | ed | and |/)(?:post|dopo|ex|nuov[aeo]|after|new)\b"
@@ -115,7 +115,8 @@ def _entries(passage: Passage) -> list[Entry]:
     for head, following in zip(heads, [*heads[1:], None], strict=False):
         end = min(passage.statement_at(head.start()).end, following.start() if following else len(folded))
         description = re.split(r"; |\t|\bk ?=", folded[head.end() : end], maxsplit=1)[0]
-        if "=" in head[0] and _FORMULA_AHEAD.match(description):
+        lists_symbols = head[0].endswith(" e ") and _key(description.partition(" ")[0]) in used  # "P_ex e P_cum sono"
+        if lists_symbols or ("=" in head[0] and _FORMULA_AHEAD.match(description)):
             continue
         key = _key(head["symbol"])
         if meaning := _meaning(key, description, passage.grammar):

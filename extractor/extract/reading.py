@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import cache
 from typing import NamedTuple
 
 from extractor.extract.equations import EquationReader
@@ -93,18 +94,17 @@ def _table_debris(passage: Passage, read: set[str]) -> set[Statement]:
 
 def _figures(passage: Passage, facts: Facts, claimed: set[int]) -> Iterator[Fact]:
     aside = {fact.at for fact in facts["aside"]}
+    numbering = cache(_numbering)
     for match in _FIGURE.finditer(passage.folded):
         at = match.start()
-        if at in claimed or not _is_numbering(at, passage.statement_at(at)):
+        if at in claimed or at not in numbering(passage.statement_at(at)):
             state = "aside" if at in aside else "read" if at in claimed else "unread"
             yield Fact(state, _figure_value(passage, match), "figure", passage, Span(*match.span()), at)
 
 
-def _is_numbering(at: int, statement: Statement) -> bool:
-    return any(
-        each.start() <= at - statement.start < each.end()
-        for each in _ENUMERATOR.finditer(statement.sentence.text[:2000])
-    )
+def _numbering(statement: Statement) -> set[int]:
+    enumerators = _ENUMERATOR.finditer(statement.sentence.text)
+    return {statement.start + at for each in enumerators for at in range(*each.span())}
 
 
 def _figure_value(passage: Passage, match: re.Match[str]) -> object:

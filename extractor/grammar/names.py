@@ -171,14 +171,14 @@ def with_company(names: list[Name], company: str, text: str, folded: str) -> lis
 
 
 @lru_cache(maxsize=4096)
-def name_key(name: str) -> str:
+def name_key(name: str | None) -> str:
     """Equal for two spellings of one name."""
-    return " ".join(re.findall(r"[^\W_]+", re.sub(rf",? {_LEGAL_FORM}$", "", fold(name)).replace(".", "")))
+    return " ".join(re.findall(r"[^\W_]+", re.sub(rf",? {_LEGAL_FORM}$", "", fold(name or "")).replace(".", "")))
 
 
 @lru_cache(maxsize=4096)
-def alike(first: str, second: str) -> bool:
-    """Whether one name could be short for the other: its opening or closing words, or its initials."""
+def alike(first: str | None, second: str | None) -> bool:
+    """Whether one name could be short for the other: its opening or closing words, its initials, or nothing."""
     short, long = sorted((name_key(first).split(), name_key(second).split()), key=len)
     if not short or short in (long[: len(short)], long[-len(short) :]) or "".join(short) == "".join(long):
         return True

@@ -76,7 +76,7 @@ def event_id(event: Event) -> str:
 
     Adjusted positions files hold these ids, so the recipe must never change.
     """
-    name = "".join(filter(str.isascii, name_key(event.underlying.name or ""))).replace(" ", "").upper()
+    name = "".join(filter(str.isascii, name_key(event.underlying.name))).replace(" ", "").upper()
     digest = hashlib.sha256(f"{name}/{event.underlying.share_class or 'ordinary'}".encode()).hexdigest()[:4].upper()
     day = f"{event.effective_date:%Y%m%d}" if event.effective_date else "UNDATED"
     return f"{day}-{name[:10] or 'UNNAMED'}-{EVENT_CODES.get(event.action or '', 'OTHR')}-{digest}"

@@ -22,6 +22,7 @@ _TYPES: dict[SeriesType | None, str] = {
 }
 _BLANK = {"", "-", "--", "n/a", "na", "n.a.", "n.d.", "nd", "null", "none", "nan", "#n/a"}
 _PLAIN = re.compile(r"[0-9]{1,12}(?:[.,](?:[0-9]{1,2}|[0-9]{4,12}))?")
+_SCIENTIFIC = re.compile(r"[0-9](?:[.,][0-9]{1,15})?[eE][-+]?0?[0-9]")
 _NUMERIC_DATE = re.compile(r"([0-9]{1,2})[-/.]([0-9]{1,2})[-/.](?:[0-9]{4}|[0-9]{2})\b")
 _ENOUGH_EVIDENCE = 200
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
@@ -73,6 +74,8 @@ def read_amount(cell: Any, habits: Habits, *, whole: bool = False) -> Decimal | 
     if isinstance(cell, int | float) and not isinstance(cell, bool) and 0 <= cell < 1e15:
         return Decimal(f"{cell:.15g}")  # a spreadsheet keeps fifteen digits
     text = _bare(str(cell))
+    if _SCIENTIFIC.fullmatch(text):
+        return Decimal(text.replace(",", "."))
     if numbers.is_two_ways(text):
         return _two_ways(text, habits, whole)
     value = numbers.read_decimal(text) if text[:1].isdigit() else None

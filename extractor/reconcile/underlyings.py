@@ -27,12 +27,13 @@ class Subject(NamedTuple):
 
 def same_share(first: Share, second: Share) -> bool:
     """Whether two mentions could be of one share: what either leaves out does not count."""
-    names_fit = first.name is None or second.name is None or alike(first.name, second.name)
-    return names_fit and (None in (first.share_class, second.share_class) or first.share_class == second.share_class)
+    classes_fit = None in (first.share_class, second.share_class) or first.share_class == second.share_class
+    return classes_fit and alike(first.name, second.name)
 
 
 def find_subjects(facts: Facts, passages: list[Passage]) -> list[Subject]:
     """One, unless the notice names several underlyings together: a stray second name is a conflict instead."""
+    facts = _without_moves_to_itself(facts)
     sections = _section_headings(facts)
     mentions = sections or _mentions(facts)
     groups: list[list[Fact]] = []
@@ -58,6 +59,24 @@ def find_subjects(facts: Facts, passages: list[Passage]) -> list[Subject]:
     ]
 
 
+def _without_moves_to_itself(facts: Facts) -> Facts:
+    """Contracts do not move to the share that the text began by putting them on, whatever a later phrase suggests."""
+    firm = [fact for fact in facts["underlying"] if fact.value.name and not fact.weak]
+    said = [fact for fact in firm if not fact.in_title]
+    moves = [fact for fact in facts["new_underlying"] if not fact.weak]
+    if not said or any(move.passage is said[0].passage and move.at < said[0].statement.end for move in moves):
+        return facts
+    old = said[0].value
+    if not all(alike(fact.value.name, old.name) for fact in firm if fact.in_title):
+        return facts
+    idle = {
+        move
+        for move in moves
+        if name_key(move.value.name) == name_key(old.name) and move.value.share_class in (None, old.share_class)
+    }
+    return Facts(fact.recast("share", fact.value) if fact in idle else fact for fact in facts.all) if idle else facts
+
+
 def _section_headings(facts: Facts) -> list[Fact]:
     """The headings of a notice that gives each underlying a section."""
     named = [*facts["underlying"], *facts["share"]]
@@ -67,7 +86,7 @@ def _section_headings(facts: Facts) -> list[Fact]:
             classed = (fact.value for fact in named if fact.value.share_class and same_share(fact.value, company.value))
             found.append(company.recast("underlying", next(classed, company.value)))
     shares = {(name_key(fact.value.name), fact.value.share_class) for fact in found}
-    moved_to = {(name_key(fact.value.name or ""), fact.value.share_class) for fact in facts["new_underlying"]}
+    moved_to = {(name_key(fact.value.name), fact.value.share_class) for fact in facts["new_underlying"]}
     return found if len(shares) > 1 and not shares & moved_to else []
 
 
@@ -121,7 +140,7 @@ def _named(facts: Facts, moved_to: list[Share]) -> list[Fact]:
 
 
 def _is_exactly(mention: Share, new: Share) -> bool:
-    return name_key(mention.name or "") == name_key(new.name or "") and mention.share_class == new.share_class
+    return name_key(mention.name) == name_key(new.name) and mention.share_class == new.share_class
 
 
 def _is_same_underlying(first: Share, second: Share) -> bool:
@@ -130,7 +149,7 @@ def _is_same_underlying(first: Share, second: Share) -> bool:
 
 
 def _pointers(shares: list[Share], passages: list[Passage]) -> Iterator[Pointer[int]]:
-    keys = [name_key(share.name or "") for share in shares]
+    keys = [name_key(share.name) for share in shares]
     for passage in passages:
         if len(set(keys)) > 1:
             for name in passage.names.values():

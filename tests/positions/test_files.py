@@ -49,6 +49,10 @@ def test_without_an_underlying_column_every_row_is_on_the_notices(tmp_path):
     assert (future["lot"], future["reason"]) == ("5000", "the notice does not cover futures")
 
 
+def test_number_in_scientific_notation(tmp_path):
+    assert rows(adjusted(tmp_path, f"{HEADER}\nA,call,2.5E-01,5000,,1\n"))[0]["strike"] == "5.0000"
+
+
 def test_symbol_ties_the_file_to_an_avviso(tmp_path):
     text = f"{HEADER},underlying\nA,call,0.25,5000,,1,CMG\nB,call,1,100,,1,CMGR\n"
     result = adjusted(tmp_path, text)
