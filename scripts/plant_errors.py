@@ -151,7 +151,9 @@ def _still_agrees(plant: Plant, text: str, changed: list[Any], before: dict[str,
 
 
 def _is_shorter(old: Any, new: Any, path: str) -> bool:
-    """A list that lost members, or a lot that is common to all contracts once one kind's has gone."""
+    """A list that lost members, a name left only in a title's capitals, or one kind's lot that is now the only one."""
+    if isinstance(old, str) and old.upper() == new:
+        return True
     return (isinstance(old, list) and set(new) < set(old)) or (old is None and ".lot." in path)
 
 

@@ -19,6 +19,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, NamedTuple, get_args
 
+from extractor.readers.columns import with_tabs
+
 Producer = Literal["libreoffice", "chromium", "latex"]
 Rules = Literal["full", "horizontal", "vertical", "frame", "none"]
 
@@ -57,7 +59,7 @@ def _parts(source: str) -> Iterator[Part]:
     """Each paragraph or table in turn; the other of the pair is empty."""
     source = re.sub(r"\\[][()]", "$", source)
     for chunk in re.split(r"\n *\n", source.strip("\n")):
-        lines = [line for line in chunk.split("\n") if not re.fullmatch(r"[-|:\t ]*", line)]
+        lines = [line for line in with_tabs(chunk.split("\n")) if not re.fullmatch(r"[-|:\t ]*", line)]
         if lines and all("\t" in line or line.startswith("|") for line in lines):
             rows = [line.strip()[1:-1].split("|") if line.startswith("|") else line.split("\t") for line in lines]
             width = max(map(len, rows))

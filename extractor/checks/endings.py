@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 
 from extractor.checks.case import Case
 from extractor.extract.passage import Passage, Statement
@@ -60,7 +61,8 @@ def _is_cut(statement: Statement, reading: PassageReading) -> bool:
     ):
         return False
     has_no_value = not text[statement.sentence.label_length :].strip(" :\t") or fold(text) in labels.known
-    if has_no_value or _DANGLING.search(text) or fold(text).split()[-1] in labels.unfinished:
+    is_bare_label = text.isupper() and set(fold(text).split()) <= labels.vocabulary
+    if has_no_value or is_bare_label or _DANGLING.search(text) or fold(text).split()[-1] in labels.unfinished:
         return True
     if statement.role == "footnote" or (_WHOLE_VALUE.search(text) and _says_something(statement, reading)):
         return False
@@ -105,10 +107,16 @@ def _fellows_have_no_stop(statement: Statement, passage: Passage) -> bool:
         sentence = each.sentence
         return BULLET.match(sentence.text) is not None, sentence.label_length > 0, "=" in sentence.text
 
+    def is_fellow(each: Statement, following: Statement) -> bool:
+        """A cell's last sentence is like that of the other cells."""
+        if statement.context and not statement.sentence.fresh and not any(shape(statement)):
+            return bool(each.context) and "\t" in following.sentence.text
+        return shape(each) == shape(statement)
+
     ends = [
         each.sentence.text[-1]
-        for each in passage.statements[:-1]
-        if each.role == statement.role == "text" and shape(each) == shape(statement)
+        for each, following in pairwise(passage.statements)
+        if each.role == statement.role == "text" and is_fellow(each, following)
     ]
     return sum(end not in ".;:," for end in ends) > len(ends) / 2
 

@@ -82,6 +82,31 @@ def underlying_is_the_share_that_contracts_are_on(case: EventCase) -> Iterator[F
         yield error("conflicting_mentions", "underlying.name", message)
 
 
+def underlying_is_borne_out(case: EventCase) -> Iterator[Finding]:
+    """A share that a notice names just once, and not in a title that names others, is likely a slip."""
+    name, passages = case.event.underlying.name, [reading.passage for reading in case.whole.readings]
+    titled = [fact for field in ("company", "underlying") for fact in case.whole.facts[field] if fact.in_title]
+    titled = [fact for fact in titled if fact.value.name]
+    if not name or not titled or any(_share_a_word(fact.value.name, name) for fact in titled):
+        return
+    if all(sum(_share_a_word(name, other.text) for other in passage.names.values()) < 2 for passage in passages):
+        message = f'the text names {name} only once, and "{titled[0].excerpt}" names {titled[0].value.name}'
+        yield error("title_mismatch", "underlying.name", message)
+
+
+def every_class_has_its_event(case: Case) -> Iterator[Finding]:
+    shares = [share for event in case.events for share in (event.underlying, event.new_underlying) if share]
+    for fact in case.facts["underlying"]:
+        is_firm = fact.value.share_class and not fact.weak and fact.statement.role != "footnote"
+        if is_firm and not any(share.share_class in (None, fact.value.share_class) for share in shares):
+            message = f'"{fact.quote}" speaks of contracts on {fact.value.share_class} shares, which no event is on'
+            yield error("title_mismatch" if fact.in_title else "conflicting_mentions", "notice", message)
+
+
+def _share_a_word(first: str, second: str) -> bool:
+    return alike(first, second) or not set(name_key(first).split()).isdisjoint(name_key(second).split())
+
+
 def isins_of_the_share_are_placed(case: EventCase) -> Iterator[Finding]:
     """In a split, any ISIN is the share's old or new one."""
     placed = {getattr(each.isin_change, side) for each in case.whole.events for side in _ISIN_SIDES}
@@ -160,11 +185,12 @@ def _names(event: Event) -> Iterator[str]:
             yield share.name
 
 
-ON_THE_NOTICE = (isins_have_their_check_digit,)
+ON_THE_NOTICE = (isins_have_their_check_digit, every_class_has_its_event)
 ON_AN_EVENT = (
     no_stranger_is_named,
     ratio_gives_for_the_underlying,
     underlying_is_the_share_that_contracts_are_on,
+    underlying_is_borne_out,
     isins_of_the_share_are_placed,
     company_is_the_underlyings,
     class_of_share_is_the_same,

@@ -26,6 +26,7 @@ _FORMULA_AHEAD = re.compile(
 _BESIDE_A_SIGN = re.compile(rf"(?<![\w'])({SYMBOL})(?= ?[=×*/+]| - )|(?<=[=×*/+]) ?\(?({SYMBOL})|(?<= - )({SYMBOL})\)")
 # In "K = V N = 20", N is the denominator of a fraction that has lost its bar.
 _LONE_NUMERATOR = re.compile(rf"\bk ?= ?{SYMBOL} (?:: )?$")
+_LISTED_BEFORE = re.compile(rf"(?:[\n\t(]|[•:] |dove |where )({SYMBOL})(?:,| e| and) $")
 _PLAIN_WORDS = {"il", "la", "le", "lo", "i", "in", "on", "at", "se", "si", "it", "as", "di", "no", "x", "y", "z", "k"}
 _BOTH_SIDES = re.compile(
     r"\b(?:ante|pre|prima|cum|vecchi[aeo]|before|old)-?(?: e | ed | and |/)(?:post|dopo|ex|nuov[aeo]|after|new)\b"
@@ -119,7 +120,9 @@ def _entries(passage: Passage) -> list[Entry]:
         if lists_symbols or ("=" in head[0] and _FORMULA_AHEAD.match(description)):
             continue
         key = _key(head["symbol"])
-        if meaning := _meaning(key, description, passage.grammar):
+        fellow = _LISTED_BEFORE.search(folded, max(0, head.start() - 20), head.start())
+        is_shared = bool(fellow and _key(fellow[1]) in used and _customary(_key(fellow[1]), passage.grammar))
+        if meaning := _meaning(key, description, is_shared, passage.grammar):
             end = head.end() + len(description)
             entries.append(Entry(key, meaning, Span(head.start(), end), Span(head.end(), end)))
     return entries
@@ -136,7 +139,7 @@ def _is_symbol(head: re.Match[str], passage: Passage) -> bool:
     return symbol not in ("a", "e", "o") or head[0][1:] != " "
 
 
-def _meaning(key: str, description: str, grammar: Grammar) -> Meaning | None:
+def _meaning(key: str, description: str, is_shared: bool, grammar: Grammar) -> Meaning | None:
     custom = _customary(key, grammar)
     # The first clause says what the symbol is; what follows may speak of other things.
     clause = re.split(r", |\. ", description, maxsplit=1)[0]
@@ -145,6 +148,6 @@ def _meaning(key: str, description: str, grammar: Grammar) -> Meaning | None:
         return custom
     if stated is None:
         return None
-    if _BOTH_SIDES.search(description):  # "E_cum, E_ex: the price before and after"
+    if is_shared or _BOTH_SIDES.search(description):  # "E_cum, E_ex: the price before and after"
         stated = stated._replace(side=None)
     return stated._replace(side=custom.side) if stated.side is None and custom else stated

@@ -76,7 +76,9 @@ class Passage:
         masks = sorted(self._codes(folded))
         self.codes = {start: Span(start, end) for start, end, _ in masks}
         folded = _masked(folded, masks)
-        self.dates: dict[int, DateMention] = {mention.start: mention for mention in find_dates(folded)}
+        # A cover's words can stand so far apart that they are taken for cells.
+        dates = find_dates(folded if language else folded.replace("\t", " "))
+        self.dates: dict[int, DateMention] = {mention.start: mention for mention in dates}
         self.folded = _masked(
             folded, [(m.start, m.end, fields.DATE if m.day is not None else fields.MONTH) for m in self.dates.values()]
         )

@@ -72,4 +72,6 @@ def _choose(named: list[str], places: int, is_last: bool) -> set[str]:
         return {"k"}
     if prices:
         return prices
+    if set(named) == {"k_applied"} and places < _PLACES_OF_K:  # what is rounded is the product, not K
+        return {"price"}
     return {"k"} if "k" in named or places >= _PLACES_OF_K else {"lot"} if "lot" in named else set()

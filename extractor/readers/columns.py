@@ -19,7 +19,20 @@ def with_tabs(lines: list[str]) -> list[str]:
         is_whole = not line.strip() or not line.startswith("  ")
         result += [*((is_whole and _table(run)) or run), line]
         run = []
-    return result + (_table(run) or run)
+    return result + _last_table(run)
+
+
+def _last_table(lines: list[str]) -> list[str]:
+    """A file's last row stays as short as it is, since it may have been cut."""
+    if table := _table(lines):
+        return [*table[:-1], table[-1].rstrip("\t")]
+    if len(lines) > 1 and len(_CELL.findall(lines[-1])) < len(_CELL.findall(lines[0])) - 1 and _is_heading(lines[0]):
+        return ["\t".join(_CELL.findall(line)) for line in lines]
+    return lines
+
+
+def _is_heading(line: str) -> bool:
+    return len(_CELL.findall(line)) > _FEWEST_COLUMNS and not re.search(r"[0-9]", line)
 
 
 def _has_columns(line: str) -> bool:

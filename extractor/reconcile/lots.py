@@ -17,6 +17,12 @@ _PREFIXES: dict[str, Contract] = {"2": "future", "3": "option"}
 
 def contract_scopes(facts: Facts, contracts: list[Contract]) -> Scopes[Contract]:
     mentions = [*facts["contract"], *facts["row_contract"]]
+    # "Strikes and futures prices" speaks of options too.
+    strikes = {fact.statement: fact for fact in facts["subject"] if fact.value == "strike"}
+    for fact in facts["subject"]:
+        if fact.value == "futures_price" and (strike := strikes.pop(fact.statement, None)):
+            named = {mention.value for mention in mentions if mention.statement is fact.statement}
+            mentions += [strike.recast("contract", "option")] if named == {"future"} else []
     return Scopes(Pointer(fact.passage, fact.at, fact.value) for fact in mentions if fact.value in contracts)
 
 

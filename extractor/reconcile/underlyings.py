@@ -44,7 +44,7 @@ def find_subjects(facts: Facts, passages: list[Passage]) -> list[Subject]:
         group.append(fact)
     if not 1 < len(groups) <= _MOST_UNDERLYINGS:
         return [Subject(mentions, facts)]
-    groups.sort(key=lambda group: min((fact.language == "en", fact.at) for fact in group))
+    groups = _in_order_of_mention(groups, passages)
     pointers = list(_pointers([group[0].value for group in groups], passages))
     in_every_half = len({frozenset(fact.language for fact in group if not fact.in_title) for group in groups}) == 1
     if not in_every_half or not (sections or _named_together(groups, pointers)):
@@ -57,6 +57,13 @@ def find_subjects(facts: Facts, passages: list[Passage]) -> list[Subject]:
         Subject(group, Facts(fact for fact in facts.all if not owners[fact] or index in owners[fact]), True)
         for index, group in enumerate(groups)
     ]
+
+
+def _in_order_of_mention(groups: list[list[Fact]], passages: list[Passage]) -> list[list[Fact]]:
+    """As the operative text first names them, the Italian if there is one."""
+    pointers = _pointers([group[0].value for group in groups], passages)
+    named = [index for passage, at, index in pointers if passage.statement_at(at).role not in ("title", "margin")]
+    return [groups[index] for index in dict.fromkeys([*named, *range(len(groups))])]
 
 
 def _without_moves_to_itself(facts: Facts) -> Facts:
