@@ -25,7 +25,7 @@ def parse_all(
     """
     options = Options(password, tuple(map(Path, grammars)), pdf_engine)
     path = None if isinstance(source, bytes) else display_name(os.fspath(source))
-    content = source if isinstance(source, bytes) else read_file(Path(source))
+    content = source if isinstance(source, bytes) else read_file(os.fspath(source))
     return [analysis.record for analysis, _ in analyse_all(content, path, options)]
 
 

@@ -1,6 +1,8 @@
 """Files and bytes to records. Whatever goes wrong with one file becomes that file's record."""
 
 import hashlib
+import os
+import stat
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
@@ -42,21 +44,18 @@ class Options:
 @cache
 def _checked_grammar(folders: tuple[Path, ...]) -> Grammar:
     grammar = load_grammar(folders)
-    own = (
-        [rule for rule in grammar.rules if any(Path(rule.origin).is_relative_to(folder) for folder in folders)]
-        if folders
-        else []
-    )
+    own = [rule for rule in grammar.rules if any(Path(rule.origin).is_relative_to(folder) for folder in folders)]
     for rule, problem in failed_examples(own, grammar):
         raise rule.fault(problem)
     return grammar
 
 
-def read_file(path: Path) -> bytes | UnreadableError:
+def read_file(path: str) -> bytes | UnreadableError:
     try:
-        with path.open("rb") as stream:
-            limits.check_size(path.stat().st_size)
-            return stream.read(limits.MAX_FILE_BYTES + 1) if not path.is_file() else stream.read()
+        with open(path, "rb") as stream:  # noqa: PTH123 - making a Path costs as much as reading a small file
+            status = os.fstat(stream.fileno())
+            limits.check_size(status.st_size)
+            return stream.read() if stat.S_ISREG(status.st_mode) else stream.read(limits.MAX_FILE_BYTES + 1)
     except FileNotFoundError:
         return UnreadableError("file_missing", "no such file")
     except OSError as cause:

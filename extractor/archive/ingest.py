@@ -62,6 +62,7 @@ class Outcome(NamedTuple):
 
 class _Task(NamedTuple):
     path: str
+    key: bytes
     stamp: str
     # Members already dealt with, before one of them took a worker down.
     skip: int = 0
@@ -102,8 +103,8 @@ def store(connection: sqlite3.Connection, outcome: Outcome, grammar_version: str
 
 
 def _read(options: Options, task: _Task) -> Iterator[Outcome | _Begun | _Read]:
-    content = read_file(Path(task.path))
-    path = display_name(os.path.abspath(task.path))  # noqa: PTH100
+    content = read_file(task.path)
+    path = display_name(os.fsdecode(task.key))
     for number, member in enumerate(members_of(content, options)):
         data = member.content if isinstance(member.content, bytes) else b""
         if number < task.skip:
@@ -170,11 +171,11 @@ class Ingest:
             try:
                 status = os.stat(path)  # noqa: PTH116
             except OSError:
-                yield _Task(path, "")
+                yield _Task(path, _key(path), "")
                 continue
-            task = _Task(path, f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}")
+            task = _Task(path, _key(path), f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}")
             # Opening the archive's own files here would drop SQLite's locks on them.
-            if _key(task.path) in self._own_files:
+            if task.key in self._own_files:
                 continue
             if self._is_known(task, status.st_size):
                 self._summary.known += 1
@@ -186,13 +187,13 @@ class Ingest:
     def _is_known(self, task: _Task, size: int) -> bool:
         row = self._connection.execute(
             "SELECT status, code FROM paths JOIN files USING (sha256) WHERE path = ? AND stamp = ?",
-            (_key(task.path), task.stamp),
+            (task.key, task.stamp),
         ).fetchone()
-        if row is None and size and isinstance(content := read_file(Path(task.path)), bytes):
+        if row is None and size and isinstance(content := read_file(task.path), bytes):
             sha256 = hashlib.sha256(content).hexdigest()
             row = self._stored(sha256)
             if row:
-                self._paths.append((_key(task.path), task.stamp, sha256))
+                self._paths.append((task.key, task.stamp, sha256))
         return row is not None and not self._is_worth_another_try(*row)
 
     def _stored(self, sha256: str | None) -> tuple[str, str | None] | None:
@@ -212,12 +213,12 @@ class Ingest:
 
     def _finish(self, task: _Task, result: object, last: Outcome | None) -> None:
         if isinstance(result, Lost):
-            content = read_file(Path(task.path))
+            content = read_file(task.path)
             sha256 = hashlib.sha256(content).hexdigest() if isinstance(content, bytes) else None
             last = _lost(Source(display_name(task.path), None, sha256), result)
             self._outcomes.append(last)
         if last and last.sha256:
-            self._paths.append((_key(task.path), task.stamp, last.sha256))
+            self._paths.append((task.key, task.stamp, last.sha256))
 
     def _flush_if_due(self) -> None:
         if (

@@ -66,7 +66,7 @@ def analyses(paths: Iterable[str], options: Options) -> Iterator[tuple[Analysis,
     found = False
     for path in walk(paths):
         found = True
-        content = sys.stdin.buffer.read(limits.MAX_FILE_BYTES + 1) if path == "-" else read_file(Path(path))
+        content = sys.stdin.buffer.read(limits.MAX_FILE_BYTES + 1) if path == "-" else read_file(path)
         yield from analyse_all(content, display_name(path), options)
     if not found:
         tell("No files found.")

@@ -11,6 +11,7 @@ _NAMED_AFTERWARDS = re.compile(
     r",? \(?(?:per|for|quanto a\w*|nel caso de\w+|in the case of|as (?:to|for|regards)) "
     r"(?:il |i |l'|the |quanto riguarda \w+ )?"
 )
+_FORMULA_OF_K = re.compile(r":\sk ?=")
 _JOINED = re.compile(r"(?: [a-z]+){0,4}?(?:,| e| ed| and) (?:per |for )?(?:il |i |the )?")
 
 
@@ -36,6 +37,8 @@ def tie_roundings(facts: Facts) -> Iterator[Fact]:
 def _named_afterwards(rounding: Fact, subjects: list[Fact]) -> set[str]:
     """As in "four decimals for strikes and futures prices"."""
     text = rounding.passage.folded
+    if _FORMULA_OF_K.match(text, rounding.span.end):
+        return {"k"}
     link = _NAMED_AFTERWARDS.match(text, rounding.span.end)
     found = set()
     for subject in subjects:
