@@ -1,6 +1,7 @@
 """Worker processes that may hang or die without stopping the run."""
 
 import multiprocessing
+import select
 import signal
 import sys
 import time
@@ -14,7 +15,8 @@ from extractor import limits
 
 Task = TypeVar("Task")
 # Tasks waiting in a worker's pipe, so that it never idles. They must be small, or sending one could block.
-_QUEUED = 8
+_QUEUED = 24
+_GATHERING_SECONDS = 0.004
 
 
 class Lost(NamedTuple):
@@ -70,6 +72,17 @@ def _serve(
             pipe.send(Finished)
 
 
+def _readable(pipes: list[Connection]) -> list[Connection]:
+    """What `wait` gives with no time to wait, at a tenth of the cost; nothing where there is no `poll`."""
+    if not hasattr(select, "poll"):
+        return []
+    poll = select.poll()
+    for pipe in pipes:
+        poll.register(pipe, select.POLLIN)
+    ready = dict(poll.poll(0))
+    return [pipe for pipe in pipes if pipe.fileno() in ready]
+
+
 class Pool(Generic[Task]):
     """Runs `work`, a generator, on each task. A worker that is silent for `seconds` counts as hung."""
 
@@ -84,7 +97,7 @@ class Pool(Generic[Task]):
         try:
             while self._feed(tasks):
                 busy = [worker for worker in self._workers if worker.tasks]
-                ready = wait([worker.pipe for worker in busy], timeout=min(1.0, self._seconds))
+                ready = self._ready(busy)
                 for worker in busy:
                     if worker.pipe in ready:
                         yield self._receive(worker)
@@ -93,6 +106,15 @@ class Pool(Generic[Task]):
         finally:
             for worker in self._workers:
                 worker.stop()
+
+    def _ready(self, busy: list[_Worker[Task]]) -> list[Any]:
+        """While every worker has tasks in hand, results are left to gather, as waking for each one is costly."""
+        pipes = [worker.pipe for worker in busy]
+        if ready := _readable(pipes):
+            return ready
+        if all(len(worker.tasks) == _QUEUED for worker in busy):
+            time.sleep(_GATHERING_SECONDS)
+        return wait(pipes, timeout=min(1.0, self._seconds))
 
     def _feed(self, tasks: Iterator[Task]) -> bool:
         """False once nothing is left to wait for."""

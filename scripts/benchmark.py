@@ -154,11 +154,15 @@ def bench_bulk(folder: Path, files: int) -> None:
     def ingest(source: Path, name: str, jobs: int) -> tuple[float, float]:
         return run(*COMMAND, "ingest", source, "--archive", folder / f"{name}.sqlite", "--jobs", jobs)
 
-    (few, few_memory), (many, many_memory) = ingest(small, "small", 2), ingest(large, "large", 2)
-    row(f"2 workers / 1, on {files:,} files", many, ingest(large, "alone", 1)[0], 1 / 1.7, "s")
+    rounds = [
+        (ingest(small, f"small-{n}", 2), ingest(large, f"large-{n}", 2), ingest(large, f"alone-{n}", 1))
+        for n in range(2)
+    ]
+    (few, few_memory), (many, many_memory), (alone, _) = map(min, zip(*rounds, strict=True))
+    row(f"2 workers / 1, on {files:,} files", many, alone, 1 / 1.7, "s")
     row(f"{files:,} files / {files // 10:,}", many, few, 11, "s")
     row("  their peak memory", many_memory, few_memory, 1.25, "MB")
-    row("Second run / first", statistics.median(ingest(large, "large", 2)[0] for _ in range(3)), many, 0.05, "s")
+    row("Second run / first", statistics.median(ingest(large, "large-0", 2)[0] for _ in range(3)), many, 0.05, "s")
 
 
 def bench_adjust(folder: Path, _: int) -> None:

@@ -11,7 +11,7 @@ from extractor import limits
 from extractor.document import Block, Document, Line
 from extractor.readers import pdf
 from extractor.triage import set_aside_by_cover
-from scripts.scoring import expected_record, labelled_notices
+from scripts.scoring import expected_record
 from scripts.specimens import UNRELATED, Figures
 from tests.material import CORPUS, changed, codes, read, write
 
@@ -133,5 +133,5 @@ def test_first_look_sets_aside_only_what_is_plainly_unrelated():
     assert not set_aside_by_cover(changed(cover, "MOT", "I d e m"))
     assert not set_aside_by_cover(changed(cover, "Tasso della prossima cedola", "Frazionamento"))
     assert not set_aside_by_cover("A letter from the post room, with the Avviso behind it")
-    for path in labelled_notices(CORPUS):
+    for path in CORPUS.glob("*.txt"):
         assert expected_record(path)["status"] == "skipped" or not set_aside_by_cover(path.read_text(encoding="utf-8"))

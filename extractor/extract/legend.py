@@ -21,7 +21,8 @@ _ENTRY = re.compile(
 )
 _MAY_OPEN_A_SYMBOL = re.compile(r"[A-Z](?<![\w'].)(?![A-Z]{3}|[a-z]{8})|\b[a-z]{1,4}_")
 _FORMULA_AHEAD = re.compile(
-    r"(?:[^\n;,:=]|,[0-9]){0,60}?(?:[×*/+]| x [k1(]| - [a-z]{1,2}(?:_\w+)?(?![\w' ]{3}))|[^\n;,:=]{0,30} k\b(?! =| si | is )"
+    r"(?:[^\n;,:=]|,[0-9]){0,60}?(?:[×*/+]| x [k1(]| - [a-z]{1,2}(?:_\w+)?(?![\w' ]{3}))"
+    r"|[^\n;,:=]{0,30} k\b(?! =| si | is )"
 )
 _BESIDE_A_SIGN = re.compile(rf"(?<![\w'])({SYMBOL})(?= ?[=×*/+]| - )|(?<=[=×*/+]) ?\(?({SYMBOL})|(?<= - )({SYMBOL})\)")
 # In "K = V N = 20", N is the denominator of a fraction that has lost its bar.
