@@ -37,8 +37,8 @@ DATA DI EFFICACIA DELL'INTERVENTO DI RETTIFICA\tAl termine delle negoziazioni de
 INTERVENTI DI RETTIFICA\tIn applicazione dell'art. IA.8.1.10 delle Istruzioni, Borsa Italiana modifica i prezzi di \
 esercizio e il lotto di tutti i contratti interessati, in modo che il loro valore complessivo non ne risenta.
 DESCRIZIONE DELL'INTERVENTO DI RETTIFICA\t<p>Si applica il coefficiente K, arrotondato alla sesta cifra decimale:</p> \
-$K = \\frac{{V}}{{N}} = \\frac{{{old}}}{{{new}}} = {k_it}$ <p>dove:</p> <p>V = numero di vecchie azioni</p> \
-<p>N = numero di nuove azioni</p>
+$K = \\frac{{V}}{{N}} = \\frac{{{old}}}{{{new}}} = {k_it}$ <p>dove:</p> <p>V = quantità di azioni vecchie</p> \
+<p>N = quantità di azioni nuove</p>
 RETTIFICA DEI PREZZI DI ESERCIZIO\t$E_{{ex}} = E_{{cum}} \\times K$ <p>E_{{cum}} = prezzo di esercizio originario</p> \
 <p>E_{{ex}} = prezzo di esercizio rettificato</p> <p>I nuovi prezzi sono arrotondati alla quarta cifra decimale.</p>
 RETTIFICA DEL LOTTO\t$A_{{ex}} = {lot} \\times \\frac{{1}}{{K}} = {lot_after}$ <p>A_{{ex}} = lotto rettificato.</p>

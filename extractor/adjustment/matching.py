@@ -42,8 +42,8 @@ def symbols_for(events: Sequence[Event], ties: Sequence[str]) -> Symbols:
         wanted = _named_share(name)
         meant = [key for key in symbols if key == wanted] or [key for key in symbols if wanted[0] in key[0]]
         if len(meant) != 1:
-            known = ", ".join(" ".join(key) for key in symbols)
-            raise AdjustmentError(f"--symbol {tie} does not single out one of {known}: give it as NAME=SYMBOL")
+            known = dict.fromkeys(f'"{" ".join(key).removesuffix(" ordinary").title()}={symbol}"' for key in symbols)
+            raise AdjustmentError(f"--symbol {tie} does not single out a share: give one of {', '.join(known)}")
         symbols[meant[0]].add(clean(symbol).upper())
     return symbols
 

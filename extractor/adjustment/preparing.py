@@ -117,5 +117,6 @@ def _from_inputs(event: Event, inputs: Mapping[str, Decimal], places: int) -> De
 def _what_is_missing(event: Event, inputs: Mapping[str, Decimal]) -> str:
     formula = _formula(event)
     ways = [names(formula), names(in_base_terms(formula, event.action))] if formula else []
-    missing = dict.fromkeys(", ".join(n for n in way if n not in inputs and n not in event.terms) for way in ways)
-    return f"K of {_name(event)} is not known yet: give --k" + "".join(f", or --set {each}" for each in missing)
+    missing = dict.fromkeys(" and ".join(n for n in way if n not in inputs and n not in event.terms) for way in ways)
+    settable = "; or ".join(sorted(missing, key=len))
+    return f"K of {_name(event)} is not known yet: give --k" + (f", or with --set: {settable}" if settable else "")

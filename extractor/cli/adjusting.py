@@ -16,7 +16,17 @@ import click
 from extractor.adjustment.core import AdjustmentError
 from extractor.adjustment.matching import symbols_for
 from extractor.adjustment.preparing import RefusedError, prepared
-from extractor.cli.options import FILE, analyses, assignments, counted, date_options, opened, reading_options, tell
+from extractor.cli.options import (
+    FILE,
+    analyses,
+    assignments,
+    counted,
+    date_options,
+    format_of,
+    opened,
+    reading_options,
+    tell,
+)
 from extractor.extract.facts import shown
 from extractor.history.merged import MergedEvent
 from extractor.history.merging import merge_records
@@ -29,6 +39,7 @@ from extractor.positions.rows import Tally
 from extractor.positions.sheets import XlsxSheet
 
 _FORMATS = ("csv", "xlsx", "json", "jsonl")
+_MOST_SHARES_NAMED = 10
 _FLAGS = {
     "tie": "rounded up from an exact tie; IDEM's rule for ties is unconfirmed",
     "class_mismatch": "class left blank, as the notice contradicts itself on it",
@@ -85,7 +96,7 @@ def adjust_command(
     """
     if bool(notices) == bool(archive) or (more_notices and not notices):
         raise click.UsageError("give either --notice FILE... or --archive FILE")
-    form = form or next((name for name in _FORMATS if output and output.suffix.lower() == f".{name}"), "csv")
+    form = form or format_of(output, _FORMATS)
     if form == "xlsx" and not output and sys.stdout.isatty():
         raise click.UsageError("xlsx needs --output")
     given_k = None if k is None else _decimal(k, "--k")
@@ -117,6 +128,9 @@ def adjust_command(
     except PositionsError as cause:
         raise click.ClickException(printable(f"{positions}: {cause}")) from None
     _report(tally, ready, file)
+    moved = {event.id for event in ready if event.new_underlying}
+    if unmatched := [event for event in events if event.id not in tally.matched | moved]:
+        tell(f"No row is on {_shares(unmatched)}. If the file holds it under a symbol, give that with --symbol")
 
 
 def _decimal(text: str, option: str) -> Decimal:
@@ -158,11 +172,16 @@ def _check_some_row_matched(tally: Tally, events: list[MergedEvent]) -> None:
         return
     if not tally.left:
         raise PositionsError("there are no positions below the header")
-    wanted = list(dict.fromkeys(shown(event.underlying) for event in events))
     raise PositionsError(
-        f"no row is on {' or '.join(wanted[:5])}{', or on any other event' * (len(wanted) > 5)}. The file has "
-        f"{', '.join(sorted(tally.underlyings_seen))}. If one of those is the share, name it with --symbol"
+        f"no row is on {_shares(events)}. The file has {', '.join(sorted(tally.underlyings_seen))}. "
+        "If one of those is the share, name it with --symbol"
     )
+
+
+def _shares(events: list[MergedEvent]) -> str:
+    shares = list(dict.fromkeys(shown(event.underlying) for event in events))
+    unnamed = len(shares) - _MOST_SHARES_NAMED
+    return " or ".join(shares[:_MOST_SHARES_NAMED]) + (f" or {unnamed} more" if unnamed > 0 else "")
 
 
 def _report(tally: Tally, events: list[MergedEvent], file: PositionsFile) -> None:
@@ -175,4 +194,4 @@ def _report(tally: Tally, events: list[MergedEvent], file: PositionsFile) -> Non
     for flag, count in tally.flags.most_common():
         tell(f"  {count:,} flagged {flag}: {_FLAGS.get(flag, _FLAGS['tie'])}")
     if isinstance(file.sheet, XlsxSheet) and file.sheet.formulas:
-        tell(f"{counted(file.sheet.formulas, 'formula')} in the workbook gave way to the values last saved")
+        tell(f"{counted(file.sheet.formulas, 'formula')} in the workbook gave way to saved values or text")

@@ -16,6 +16,7 @@ from extractor.cli.options import (
     assignments,
     counted,
     date_options,
+    format_of,
     opened,
     reading_options,
     table_or,
@@ -151,16 +152,16 @@ def resolve_command(
     "--format",
     "form",
     type=click.Choice(["jsonl", "csv", "xlsx", "seev031"]),
-    default="jsonl",
-    help="seev031 is ISO 20022. Default: jsonl.",
+    help="seev031 is ISO 20022. Default: by the name of --output, else jsonl.",
 )
 @click.option(
     "--output", "-o", type=click.Path(path_type=Path), help="A file; for seev031 a folder. Default: standard output."
 )
 @click.option("--notices", is_flag=True, help="Each notice's record, instead of the merged events.")
 @_filters
-def export_command(archive: Path | None, form: str, output: Path | None, notices: bool, **filters: Any) -> None:
+def export_command(archive: Path | None, form: str | None, output: Path | None, notices: bool, **filters: Any) -> None:
     """Write the archive's events as JSON Lines, CSV, xlsx, or one ISO 20022 message each."""
+    form = form or format_of(output, ("jsonl", "csv", "xlsx"))
     if form == "seev031" and (notices or not output):
         raise click.UsageError("seev031 writes events into a folder: give --output DIR, and not --notices")
     if form == "xlsx" and not output and sys.stdout.isatty():

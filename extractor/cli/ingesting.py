@@ -89,9 +89,12 @@ def _report(summary: IngestSummary, store: Archive) -> bool:
     if unlisted := summary.added["review"] + summary.added["unreadable"] - len(summary.attention):
         _say(f"\n... and {unlisted:,} more: see `list --status review` and `list --unreadable`")
     changed = set(summary.changed_events)
-    in_review = [event.id for event in store.events(status="review") if event.id in changed] if changed else []
+    waiting = [event.id for event in store.events(status="review")]
+    in_review = [each for each in waiting if each in changed]
     if in_review:
         _say("\nEvents to review, with `idem-extractor show ID`:\n  " + "\n  ".join(in_review))
+    if earlier := len(waiting) - len(in_review):
+        _say(f"\n{counted(earlier, 'earlier event')} still in review: see `list --status review`")
     return bool(summary.attention or in_review)
 
 

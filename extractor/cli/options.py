@@ -1,7 +1,7 @@
 """What several commands share: options, reading the files named, and messages."""
 
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -98,6 +98,11 @@ def opened(path: Path | None, *, create: bool = False) -> Iterator["Archive"]:
 
 def table_or(form: str | None, otherwise: str) -> str:
     return form or ("table" if sys.stdout.isatty() else otherwise)
+
+
+def format_of(output: Path | None, forms: Sequence[str]) -> str:
+    """The one that a file's name ends in, else the first."""
+    return next((form for form in forms if output and output.suffix.lower() == f".{form}"), forms[0])
 
 
 def tell(message: str) -> None:

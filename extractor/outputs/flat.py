@@ -8,7 +8,7 @@ from typing import IO, Any
 from extractor.extract.facts import shown
 from extractor.history.merged import MergedEvent
 from extractor.outputs.escaping import FORMULA_STARTS, inert, printable
-from extractor.record import Event, Finding, Record
+from extractor.record import ContractLot, Event, Finding, Lot, Record
 
 _EVENT_PATHS = (
     *("underlying.name", "underlying.share_class", "underlying.symbol", "action", "method", "contracts"),
@@ -37,7 +37,7 @@ def record_rows(record: Record) -> Iterator[list[Any]]:
 
 
 def event_row(event: MergedEvent) -> list[Any]:
-    notices = "; ".join(cited.notice.number or cited.source.label for cited in event.notices)
+    notices = "; ".join(dict.fromkeys(cited.notice.number or cited.source.label for cited in event.notices))
     return [event.id, event.status, *_cells(event, _EVENT_PATHS), notices, _findings(event.findings)]
 
 
@@ -47,10 +47,15 @@ def _cells(root: object, paths: Sequence[str]) -> Iterator[Any]:
         for name in path.split("."):
             value = getattr(value, name, None)
         if path == "lots" and value:
-            value = [f"{lot.contract} {lot.before or ''}/{lot.after or ''}/{lot.new_series or ''}" for lot in value]
+            value = list(map(_lots_of_a_kind, value))
         elif isinstance(value, dict):
             value = [f"{name}={shown(figure)}" for name, figure in value.items()]
         yield "; ".join(map(shown, value)) if isinstance(value, list) else value
+
+
+def _lots_of_a_kind(lot: ContractLot) -> str:
+    sizes = {name: getattr(lot, name) for name in Lot.__struct_fields__}
+    return " ".join([lot.contract, *(f"{name}={size}" for name, size in sizes.items() if size)])
 
 
 def _findings(findings: Iterable[Finding]) -> str:

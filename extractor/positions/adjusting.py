@@ -2,6 +2,7 @@
 
 import csv
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 from typing import IO
@@ -10,10 +11,12 @@ from extractor.adjustment.matching import Symbols
 from extractor.history.merged import MergedEvent
 from extractor.outputs.flat import write_xlsx
 from extractor.outputs.streams import write_json
-from extractor.positions.cells import learn_habits
+from extractor.positions.cells import learn_habits, read_amount
 from extractor.positions.columns import PositionsError, columns_of
 from extractor.positions.rows import Ownership, RowAdjuster, Tally
 from extractor.positions.sheets import CsvSheet, Row, XlsxSheet, as_text, header_of, open_sheet, write_csv
+
+_FIGURES = {"strike", "price", "lot", "quantity", "k", "value_before", "value_after"}
 
 
 class PositionsFile:
@@ -60,16 +63,26 @@ class PositionsFile:
             "xlsx": lambda rows: (
                 sheet.write_xlsx(rows, stream)
                 if isinstance(sheet, XlsxSheet)
-                else write_xlsx(
-                    ([as_text(c, mark) if isinstance(c, tuple) else c for c in row] for row in rows), stream
-                )
+                else write_xlsx((self._with_numbers(row, columns, mark) for row in rows), stream)
             ),
             "json": lambda rows: write_json(_keyed(islice(rows, sheet.header_index, None)), "json", stream),
             "jsonl": lambda rows: write_json(_keyed(islice(rows, sheet.header_index, None)), "jsonl", stream),
         }
         adjuster = RowAdjuster(self._header, events, symbols, self._habits)
+        columns = columns_of(adjuster.header)
         writers[form](self._adjusted(adjuster))
         return adjuster.tally
+
+    def _with_numbers(self, row: Row, columns: dict[str, int], mark: str) -> Row:
+        """A CSV row for a spreadsheet, whose sums skip text. What is no plain number stays as it is."""
+        cells = [as_text(cell, mark) if isinstance(cell, tuple) else cell for cell in row]
+        for name, index in columns.items():
+            kind = name.removeprefix("old_")
+            if kind in _FIGURES and index < len(cells) and isinstance(text := cells[index], str):
+                with suppress(ValueError):
+                    amount = read_amount(text.removeprefix("-"), self._habits, whole=kind in ("lot", "quantity"))
+                    cells[index] = text if amount is None else -amount if text.startswith("-") else amount
+        return cells
 
     def _adjusted(self, adjuster: RowAdjuster) -> Iterator[Row]:
         yield from islice(self.sheet.rows(), self.sheet.header_index)

@@ -1,8 +1,10 @@
 """Applies events to the rows of a positions file."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 from functools import lru_cache, partial
 from typing import Any
 
@@ -36,6 +38,8 @@ class Tally:
     left: Counter[str] = field(default_factory=Counter)
     flags: Counter[str] = field(default_factory=Counter)
     underlyings_seen: set[str] = field(default_factory=set)
+    # The ids of the events whose underlying some row names.
+    matched: set[str] = field(default_factory=set)
 
 
 class Ownership:
@@ -78,6 +82,7 @@ class RowAdjuster:
         self._at = self._ownership.columns
         self._restated = [(self._at[n], self._at[f"old_{n}"], held) for n, held in _RESTATED.items() if n in self._at]
         self._events = events
+        self._k_of = {event.id: event.k.value for event in events if event.method == "ratio"}
         self._habits = habits
         self._read_amount = lru_cache(maxsize=4096)(partial(read_amount, habits=habits))
         self._read_day = lru_cache(maxsize=4096)(partial(read_day, month_first=habits.month_first))
@@ -109,6 +114,9 @@ class RowAdjuster:
             if done
             else self._events
         )
+        tally.matched |= ids
+        if done:
+            self._check_same_k(row, done[-1])
         reason = ANOTHER_UNDERLYING
         if ids and not ids.issubset(done) and pending:
             series = self._series(row)
@@ -131,6 +139,14 @@ class RowAdjuster:
 
     def _is_meant(self, event: MergedEvent, series: Series) -> bool:
         return event.id in self._ownership.ids(series.underlying, series.class_symbol)
+
+    def _check_same_k(self, row: list[Any], last_applied: str) -> None:
+        """A provisional K, or one that has since been corrected, must not pass for the event's."""
+        k = self._k_of.get(last_applied)
+        used = str(row[self._at["k"]] or "").replace(",", ".").split()[-1:]
+        if k and used and re.fullmatch(r"[0-9]+(?:\.[0-9]+)?", used[0]) and Decimal(used[0]) != k:
+            message = f"was adjusted for {last_applied} with K {used[0]}, but K is now {k}"
+            raise AdjustmentError(f"the row {message}: start again from the unadjusted file")
 
     def _check_order(self, row: list[Any], result: Adjusted, applied: list[MergedEvent], done: list[str]) -> None:
         """An event's id opens with its date."""

@@ -156,8 +156,8 @@ def test_the_notice_supplies_the_terms_that_it_gives():
 @pytest.mark.parametrize(
     ("given_", "message"),
     [
-        ({}, "--set price_ex, price_cum"),
-        ({"inputs": {"price_ex": "2.7"}}, "--set price_cum"),
+        ({}, "--set: price_cum; or price_ex and price_cum"),
+        ({"inputs": {"price_ex": "2.7"}}, "--set: price_cum$"),
         ({"inputs": {"price_cum": "3", "new_shares": "3"}}, "contradicts the notice"),
         ({"inputs": {"dividend": "1"}}, "no input"),
         ({"inputs": {"price_ex": "1", "price_cum": "0"}}, "zero"),

@@ -53,6 +53,28 @@ def test_number_in_scientific_notation(tmp_path):
     assert rows(adjusted(tmp_path, f"{HEADER}\nA,call,2.5E-01,5000,,1\n"))[0]["strike"] == "5.0000"
 
 
+def test_rows_adjusted_with_another_k_stop_the_run(tmp_path):
+    notice = CORPUS / "rights-issue-options.txt"
+    provisional = adjusted(tmp_path, f"{HEADER}\nA,call,4,500,,1\n", "--k", "0.8", notice=notice).stdout
+    assert adjusted(tmp_path, provisional, "--k", "0.80", notice=notice).stdout == provisional
+    result = adjusted(tmp_path, provisional, "--k", "0.9", notice=notice)
+    assert (result.exit_code, result.stdout) == (1, "")
+    assert "with K 0.8, but K is now 0.9" in result.stderr
+
+
+def test_event_that_matches_no_row_is_named(tmp_path):
+    text = f"{HEADER},underlying\nA,call,4.6,500,,1,RCV\nB,call,1,5000,,1,CMG\n"
+    result = adjusted(tmp_path, text, "--notice", MERGER)
+    assert result.exit_code == 0
+    assert "No row is on Cartiere Morlengo ordinary." in result.stderr
+
+
+def test_figures_of_a_csv_file_are_numbers_in_xlsx(tmp_path):
+    assert adjusted(tmp_path, ITALIAN, "--output", tmp_path / "out.xlsx", notice=MERGER).exit_code == 0
+    row = list(openpyxl.load_workbook(tmp_path / "out.xlsx").active.values)[3]
+    assert (row[2], row[3], row[5], row[10], row[11]) == (4, 1150, -5, 4.6, 1000)
+
+
 def test_symbol_ties_the_file_to_an_avviso(tmp_path):
     text = f"{HEADER},underlying\nA,call,0.25,5000,,1,CMG\nB,call,1,100,,1,CMGR\n"
     result = adjusted(tmp_path, text)
