@@ -52,7 +52,8 @@ def figures_are_read(case: Case) -> Iterator[Finding]:
     understood |= {day for day in days if not is_trading_day(day)}
     for reading in case.halves:
         unread = [figure for figure in _operative(reading) if figure.field == "unread"]
-        rows = {figure.statement for figure in unread if figure.statement.sentence.text.count("\t") >= _WIDE_ROW}
+        statements = {figure.statement for figure in unread}
+        rows = {statement for statement in statements if statement.sentence.text.count("\t") >= _WIDE_ROW}
         for row in sorted(rows, key=lambda statement: statement.start)[:1]:
             cells = row.sentence.text.replace("\t", " | ")
             yield error("table_unread", "notice", f'cannot read the table row "{cells}"')

@@ -40,7 +40,7 @@ class PhraseReader:
         self._passage = passage
         self._deadline = deadline
         self._rules = grammar.searched[passage.language] if passage.language else grammar.searched_on_cover
-        self._taken: dict[tuple[str, int], list[Span]] = {}
+        self._taken: dict[str, set[int]] = {}
         self._sightings = grammar.index.sightings(passage.lines_with_name_marks())
         self._everywhere = (1 << len(passage.statements)) - 1
         self._titles = sum(1 << n for n, each in enumerate(passage.statements) if each.role in ("title", "margin"))
@@ -142,10 +142,9 @@ class PhraseReader:
             found += _values(field, captures)
         if rule.text.value is not None:
             # Words that gave a field one constant cannot give it another: "reverse split" is no "split".
-            key = field.removesuffix("_excluded"), self._passage.number_at(whole.start)
-            taken = self._taken.setdefault(key, [])
-            if field in _UNCLAIMING or not any(start < whole.end and whole.start < end for start, end in taken):
-                taken.append(whole)
+            taken = self._taken.setdefault(field.removesuffix("_excluded"), set())
+            if field in _UNCLAIMING or taken.isdisjoint(range(*whole)):
+                taken.update(() if field in _UNCLAIMING else range(*whole))
                 found.append((field, rule.text.value, whole.start))
         for target, value, at in found:
             yield Fact(target, value, rule.text.name, self._passage, whole, at, rule.text.weak)
