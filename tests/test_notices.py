@@ -65,7 +65,7 @@ def test_corpus_has_every_action_and_a_label_for_every_file():
     assert {path.suffix for path in SPECIMENS} == {".txt", ".html", ".pdf"}
 
 
-@pytest.mark.parametrize("path", [*SPECIMENS, *shared_files("notices/*.pdf")], ids=lambda path: path.name)
+@pytest.mark.parametrize("path", [*SPECIMENS, *shared_files("notices/*.pdf")], ids=lambda path: path and path.name)
 def test_every_value_has_evidence(path):
     record = extractor.parse(path)
     plain = {part: record.to_dict()[part] for part in ("notice", "events")}
