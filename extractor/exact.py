@@ -8,6 +8,10 @@ K_PLACES = 6
 PRICE_PLACES = 4
 
 
+def places_for_k(stated: int | None) -> int:
+    return K_PLACES if stated is None else stated
+
+
 def round_half_up(value: Fraction, places: int) -> Decimal:
     """`value` at `places` decimals, ties away from zero."""
     units = int(abs(value) * 10**places + Fraction(1, 2))

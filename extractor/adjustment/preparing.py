@@ -8,7 +8,7 @@ from fractions import Fraction
 from msgspec.structs import replace
 
 from extractor.adjustment.core import AdjustmentError, AnyEvent
-from extractor.exact import K_PLACES, places_of, round_half_up
+from extractor.exact import K_PLACES, places_for_k, places_of, round_half_up
 from extractor.formula.expression import Expression, names, parse
 from extractor.formula.usual import in_base_terms, k_from_terms, usual_formulas, wrong_side
 from extractor.record import Event
@@ -63,7 +63,7 @@ def _check_usable(event: Event, accept_review: bool, condition_met: bool) -> Non
 
 
 def _k(event: Event, given: Decimal | None, inputs: Mapping[str, Decimal]) -> Decimal:
-    places = K_PLACES if event.rounding.k is None else event.rounding.k
+    places = places_for_k(event.rounding.k)
     offered = {
         "the notice": event.k.value,
         "--k": given,

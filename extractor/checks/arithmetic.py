@@ -7,9 +7,8 @@ from fractions import Fraction
 from extractor.checks.case import EventCase
 from extractor.exact import K_PLACES, lot_over_k, places_of, round_half_up, trimmed
 from extractor.extract.facts import Fact, distinct, shown
-from extractor.formula.compare import equivalent
 from extractor.formula.expression import Expression, Operation, evaluate, leaves, names, parse, show, value_of
-from extractor.formula.usual import in_base_terms, k_from_terms, usual_formulas, wrong_side
+from extractor.formula.usual import in_base_terms, k_from_terms, same_k, usual_formulas, wrong_side
 from extractor.reconcile.ledger import by_half
 from extractor.record import Event, Finding, error, warning
 
@@ -94,8 +93,7 @@ def k_suits_the_action(case: EventCase) -> Iterator[Finding]:
     formula, usual = parse(event.k.formula), usual_formulas(event.action)
     if formula in usual or not names(formula):
         return
-    base = in_base_terms(formula, event.action)
-    if any(equivalent(base, in_base_terms(other, event.action)) for other in usual):
+    if any(same_k(formula, other, event.action) for other in usual):
         return
     if _is_plausible(formula, event):
         yield warning(

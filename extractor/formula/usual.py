@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
 
+from extractor.formula.compare import equivalent
 from extractor.formula.expression import Expression, parse, substitute, value_of
 
 _SHARES = "old_shares/new_shares"
@@ -50,6 +51,11 @@ def in_base_terms(formula: Expression, action: str | None) -> Expression:
     if action == "rights_issue":
         definitions["price_ex"] = parse(EX_RIGHTS_PRICE)
     return substitute(formula, definitions)
+
+
+def same_k(first: Expression, second: Expression, action: str | None) -> bool:
+    """Whether two formulas give the action one K, in whichever names they are written."""
+    return equivalent(in_base_terms(first, action), in_base_terms(second, action))
 
 
 def k_from_terms(formula: Expression, action: str | None, terms: Mapping[str, Decimal]) -> Fraction | None:

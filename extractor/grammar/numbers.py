@@ -39,6 +39,11 @@ def is_two_ways(text: str) -> bool:
     return re.fullmatch(r"[1-9][0-9]{0,2}[.,][0-9]{3}", text) is not None
 
 
+def without_marks(text: str) -> Decimal:
+    """The whole number that `text` is if its marks separate thousands."""
+    return Decimal(re.sub(r"\D", "", text))
+
+
 def read_decimal(text: str) -> Decimal | None:
     """An amount or a factor. A single mark is the decimal mark."""
     if text in _CARDINALS:
@@ -46,7 +51,7 @@ def read_decimal(text: str) -> Decimal | None:
     if len(text) > _MAX_DIGITS:
         return None
     if not is_two_ways(text) and _GROUPED.fullmatch(text):
-        return Decimal(re.sub(r"\D", "", text))
+        return without_marks(text)
     parts = re.fullmatch(r"([0-9.,' ]*?[0-9])(?:([.,])([0-9]+))?", text)
     if not parts or not (parts[1].isdigit() or (_GROUPED.fullmatch(parts[1]) and (parts[2] or "?") not in parts[1])):
         return None
@@ -55,14 +60,14 @@ def read_decimal(text: str) -> Decimal | None:
 
 def read_whole(text: str) -> int | None:
     """A lot. A mark before three digits separates thousands."""
-    value = Decimal(re.sub(r"\D", "", text)) if is_two_ways(text) else read_decimal(text)
+    value = without_marks(text) if is_two_ways(text) else read_decimal(text)
     return int(value) if value is not None and value == int(value) else None
 
 
 def read_count(text: str, language: str | None) -> Decimal | None:
     """A number of shares that may be fractional: the language's own marks decide what `1.250` is."""
     if is_two_ways(text) and (text.endswith("000") or ("," if language == "en" else ".") in text):
-        return Decimal(re.sub(r"\D", "", text))
+        return without_marks(text)
     return read_decimal(text)
 
 
@@ -74,4 +79,4 @@ def read_places(text: str) -> int | None:
 
 def read_factor(text: str) -> Decimal | None:
     """A figure in K's formula, where `1.000` is a thousand: nobody prints a K of one."""
-    return Decimal(re.sub(r"\D", "", text)) if is_two_ways(text) and text.endswith("000") else read_decimal(text)
+    return without_marks(text) if is_two_ways(text) and text.endswith("000") else read_decimal(text)

@@ -8,9 +8,8 @@ from typing import Any
 import msgspec
 
 from extractor.checks import check_event_alone
-from extractor.formula.compare import equivalent
 from extractor.formula.expression import parse
-from extractor.formula.usual import in_base_terms
+from extractor.formula.usual import same_k
 from extractor.grammar.names import alike
 from extractor.history.accounts import (
     FOR_WANT_OF_THE_OTHER_HALF,
@@ -91,7 +90,7 @@ def _same(path: str, first: Any, second: Any, action: str | None) -> bool:
     if first == second:
         return True
     if path == "k.formula":
-        return equivalent(in_base_terms(parse(first), action), in_base_terms(parse(second), action))
+        return same_k(parse(first), parse(second), action)
     if path == "k.value" or path.startswith("terms."):
         return Decimal(first) == Decimal(second)
     if isinstance(first, dict):

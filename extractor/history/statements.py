@@ -5,7 +5,7 @@ from typing import Any
 
 import msgspec
 
-from extractor.exact import K_PLACES, lot_over_k, round_half_up, trimmed
+from extractor.exact import lot_over_k, places_for_k, round_half_up, trimmed
 from extractor.formula.expression import names, parse
 from extractor.formula.usual import k_from_terms
 from extractor.paths import flatten
@@ -78,7 +78,7 @@ def _completed(event: Event) -> Event:
     if k.formula:
         formula = parse(k.formula)
         exact = k_from_terms(formula, event.action, event.terms) if k.value is None else None
-        places = K_PLACES if event.rounding.k is None else event.rounding.k
+        places = places_for_k(event.rounding.k)
         k = replace(
             k,
             inputs={name: event.terms[name] for name in names(formula) if name in event.terms},

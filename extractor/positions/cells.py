@@ -85,7 +85,7 @@ def read_amount(cell: Any, habits: Habits, *, whole: bool = False) -> Decimal | 
 
 
 def _two_ways(text: str, habits: Habits, whole: bool) -> Decimal:
-    mark, thousands, decimal = text[-4], Decimal(re.sub(r"\D", "", text)), Decimal(text.replace(",", "."))
+    mark, thousands, decimal = text[-4], numbers.without_marks(text), Decimal(text.replace(",", "."))
     is_round = text.endswith("000")
     if whole and not is_round:
         return thousands

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
 
-from extractor.exact import K_PLACES, round_half_up, trimmed
+from extractor.exact import places_for_k, round_half_up, trimmed
 from extractor.extract.equations import Steps
 from extractor.extract.facts import Fact, Facts
-from extractor.formula.compare import bind, equivalent
+from extractor.formula.compare import bind
 from extractor.formula.expression import Expression, Operation, names, parse, show, substitute
-from extractor.formula.usual import in_base_terms, k_from_terms, usual_formulas
+from extractor.formula.usual import k_from_terms, same_k, usual_formulas
 from extractor.grammar.fields import TERMS, Ratio
 from extractor.reconcile.action import MOVES_THE_UNDERLYING
 from extractor.reconcile.ledger import Ledger
@@ -29,9 +29,7 @@ def settle_coefficient(
     formulas = facts["k.formula"]
     # "K = 10/11" beside a formula in names is a step of it, not a second formula.
     formulas = [fact for fact in formulas if names(fact.value)] or formulas
-    formula: Expression | None = ledger.settle(
-        "k.formula", formulas, lambda a, b: a == b or equivalent(in_base_terms(a, action), in_base_terms(b, action))
-    )
+    formula: Expression | None = ledger.settle("k.formula", formulas, lambda a, b: same_k(a, b, action))
     used = names(formula) if formula else []
     if ledger.settle("terms", facts["ratio"], same_ratio):
         facts.add(_terms_from_words(facts, action, formula))
@@ -44,7 +42,7 @@ def settle_coefficient(
                 ledger.derive(f"terms.{name}", f"k.inputs.{name}")
     value = ledger.settle("k.value", sorted(facts["k.value"], key=lambda fact: fact.at))
     if value is None and formula and (exact := k_from_terms(formula, action, terms)) is not None:
-        places = K_PLACES if places is None else places
+        places = places_for_k(places)
         value = ledger.computed(
             "k.value", trimmed(round_half_up(exact, places)), f"{show(formula)}, to {places} places"
         )

@@ -7,7 +7,7 @@ from extractor.limits import Deadline
 
 Engine = Literal["pdfium", "pdfplumber"]
 
-__all__ = ["Engine", "first_page_text", "page_images", "plain_text", "read_pdf"]
+__all__ = ["Engine", "first_page_text", "page_images", "read_pdf"]
 
 
 def read_pdf(data: bytes, *, engine: Engine = "pdfium", password: str | None = None, deadline: Deadline) -> Document:
@@ -23,20 +23,6 @@ def first_page_text(data: bytes, password: str | None = None) -> tuple[str, int]
 
     with opened(data, password) as file:
         return file.text(0), file.page_count
-
-
-def plain_text(data: bytes, password: str | None = None) -> str:
-    """The bare text of all pages. Good for recognising a file, not for its values."""
-    from extractor.readers.pdf.opening import opened, refuse_long
-
-    with opened(data, password) as file:
-        refuse_long(file)
-        deadline = Deadline()
-        pages = []
-        for index in range(file.page_count):
-            deadline.remaining()
-            pages.append(file.text(index))
-        return "\n".join(pages)
 
 
 def page_images(data: bytes, password: str | None = None) -> list[bytes]:

@@ -13,7 +13,7 @@ from reportlab.pdfgen.canvas import Canvas
 
 from extractor.document import UnreadableError
 from extractor.limits import MAX_PAGES, Deadline
-from extractor.readers.pdf import first_page_text, page_images, plain_text, read_pdf, rendering
+from extractor.readers.pdf import first_page_text, page_images, read_pdf, rendering
 from extractor.readers.pdf.opening import opened
 from tests.material import ROOT, needs_program
 from tests.readers.pdf.making import (
@@ -65,10 +65,9 @@ def test_a_user_password_is_asked_for_by_name(engine):
 def test_bare_text():
     data = pdf(text(72, 700, "uno"), text(72, 700, "due"))
     assert first_page_text(data) == ("uno", 2)
-    assert plain_text(data) == "uno\ndue"
 
 
-@pytest.mark.parametrize("call", [read, first_page_text, plain_text, page_images])
+@pytest.mark.parametrize("call", [read, first_page_text, page_images])
 def test_every_entry_point_names_the_cause(call):
     assert refusal(call, b"%PDF-1.4 and nothing more").code == "corrupt_file"
     assert refusal(call, encrypted("sesamo")).code == "password_required"
