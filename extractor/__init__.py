@@ -10,10 +10,10 @@ from extractor.version import __version__
 
 # Each module is loaded when one of its names is first used, to keep start-up quick.
 _HOMES = {
-    "parsing": ("parse", "parse_all"),
-    "record": ("Record", "Event", "Finding"),
-    "grammar.rules": ("GrammarError",),
-    "adjusting": ("adjust",),
+    "pipeline": ("parse", "parse_all"),
+    "model.record": ("Record", "Event", "Finding"),
+    "notice.rules.rules": ("GrammarError",),
+    "adjustment.api": ("adjust",),
     "adjustment.core": ("Series", "Adjusted", "AdjustmentError"),
     "history.merged": ("MergedEvent",),
     "archive.store": ("Archive",),
@@ -21,14 +21,14 @@ _HOMES = {
 }
 
 if TYPE_CHECKING:
-    from extractor.adjusting import adjust
+    from extractor.adjustment.api import adjust
     from extractor.adjustment.core import Adjusted, AdjustmentError, Series
     from extractor.archive.schema import ArchiveError
     from extractor.archive.store import Archive
-    from extractor.grammar.rules import GrammarError
     from extractor.history.merged import MergedEvent
-    from extractor.parsing import parse, parse_all
-    from extractor.record import Event, Finding, Record
+    from extractor.model.record import Event, Finding, Record
+    from extractor.notice.rules.rules import GrammarError
+    from extractor.pipeline import parse, parse_all
 else:
 
     def __getattr__(name: str) -> object:

@@ -11,17 +11,20 @@ from typing import Literal
 
 from msgspec.structs import replace
 
-from extractor import limits, triage
-from extractor.analysis import Analysis, analyse, with_findings
-from extractor.document import UnreadableError
-from extractor.extract.examples import failed_examples
-from extractor.grammar.loading import load_grammar
-from extractor.grammar.rules import Grammar
-from extractor.paths import differences
+from extractor.model import limits
+from extractor.model.document import UnreadableError
+from extractor.model.paths import differences
+from extractor.model.record import Finding, Record, Source, error
+from extractor.notice import triage
+from extractor.notice.extract.examples import failed_examples
+from extractor.notice.rules.loading import load_grammar
+from extractor.notice.rules.rules import Grammar
+from extractor.notice.stages import Analysis, analyse, with_findings
 from extractor.readers import is_pdf, read_markup
 from extractor.readers.containers import Member, unpack
-from extractor.record import Finding, Record, Source, error
+from extractor.readers.folders import display_name
 
+StrPath = str | os.PathLike[str]
 PdfEngine = Literal["pdfium", "pdfplumber"]
 _WORTH_A_SECOND_ENGINE = {"missing_field", "formula_unreadable"}
 
@@ -48,6 +51,39 @@ def _checked_grammar(folders: tuple[Path, ...]) -> Grammar:
     for rule, problem in failed_examples(own, grammar):
         raise rule.fault(problem)
     return grammar
+
+
+def parse_all(
+    source: StrPath | bytes,
+    *,
+    password: str | None = None,
+    grammars: Iterable[StrPath] = (),
+    pdf_engine: PdfEngine = "pdfium",
+) -> list[Record]:
+    """The record of a file, or of each file in a zip archive or an e-mail message.
+
+    A bad file gives an `unreadable` record, never an exception. A faulty rule in `grammars` raises GrammarError.
+    """
+    options = Options(password, tuple(map(Path, grammars)), pdf_engine)
+    path = None if isinstance(source, bytes) else display_name(os.fspath(source))
+    content = source if isinstance(source, bytes) else read_file(os.fspath(source))
+    return [analysis.record for analysis, _ in analyse_all(content, path, options)]
+
+
+def parse(
+    source: StrPath | bytes,
+    *,
+    password: str | None = None,
+    grammars: Iterable[StrPath] = (),
+    pdf_engine: PdfEngine = "pdfium",
+) -> Record:
+    """The record of one notice, given as a path or as bytes. For a container of several, use `parse_all`."""
+    records = parse_all(source, password=password, grammars=grammars, pdf_engine=pdf_engine)
+    candidates = [record for record in records if record.status != "skipped"] or records[:1]
+    if len(candidates) == 1:
+        return candidates[0]
+    cause = UnreadableError("several_notices", f"holds {len(candidates)} notices: read them with parse_all")
+    return unreadable(Source(records[0].source.path), cause)
 
 
 def read_file(path: str) -> bytes | UnreadableError:

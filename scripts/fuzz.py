@@ -11,8 +11,8 @@ import time
 from collections.abc import Callable
 
 import extractor
-from extractor.formula import expression
-from extractor.grammar import dates, numbers
+from extractor.model import dates, numbers
+from extractor.notice.formula import expression
 from scripts.scoring import CORPUS, labelled_notices
 
 PIECES = [

@@ -20,7 +20,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import extractor
-from extractor.paths import differences
+from extractor.model.paths import differences
 from extractor.pipeline import Options, analyse_member
 from extractor.readers.containers import Member
 from scripts.scoring import CORPUS, REAL_NOTICES, expected_record, labelled_notices

@@ -7,9 +7,9 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from extractor.formula.compare import equivalent
-from extractor.formula.expression import parse
-from extractor.paths import value_at
+from extractor.model.paths import value_at
+from extractor.notice.formula.compare import equivalent
+from extractor.notice.formula.expression import parse
 
 ROOT = Path(__file__).resolve().parent.parent
 CORPUS = ROOT / "corpus"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import ROUND_HALF_UP, Decimal
 
-from extractor.trading_days import is_trading_day, next_trading_day, previous_trading_day
+from extractor.model.trading_days import is_trading_day, next_trading_day, previous_trading_day
 
 MONTHS = "gennaio febbraio marzo aprile maggio giugno luglio agosto settembre ottobre novembre dicembre".split()  # noqa: SIM905
 TRADES = ("Cartiere", "Vetrerie", "Officine", "Banca di", "Credito del", "Assicurazioni", "Reti", "Cantieri")

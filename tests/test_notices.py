@@ -8,9 +8,9 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import extractor
-from extractor.paths import flatten
-from extractor.record import Action
-from extractor.trading_days import is_trading_day, next_trading_day
+from extractor.model.paths import flatten
+from extractor.model.record import Action
+from extractor.model.trading_days import is_trading_day, next_trading_day
 from scripts import fuzz, plant_errors
 from scripts.scoring import REAL_NOTICES, expected_record, labelled_notices, misses
 from scripts.specimens import Figures

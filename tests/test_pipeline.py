@@ -7,10 +7,10 @@ from email.message import EmailMessage
 import pytest
 
 import extractor
-from extractor import limits
-from extractor.document import Block, Document, Line
+from extractor.model import limits
+from extractor.model.document import Block, Document, Line
+from extractor.notice.triage import set_aside_by_cover
 from extractor.readers import pdf
-from extractor.triage import set_aside_by_cover
 from scripts.scoring import expected_record
 from scripts.specimens import UNRELATED, Figures
 from tests.material import CORPUS, changed, codes, read, write

@@ -10,9 +10,9 @@ from typing import Literal, TypeVar
 from msgspec import Struct
 from msgspec.structs import replace
 
-from extractor.class_symbols import contradiction
-from extractor.exact import PRICE_PLACES, places_of, trimmed
-from extractor.record import BasketPart, Event, Share
+from extractor.model.class_symbols import contradiction
+from extractor.model.exact import PRICE_PLACES, places_of, trimmed
+from extractor.model.record import BasketPart, Event, Share
 
 SeriesType = Literal["call", "put", "future", "dividend_future"]
 AnyEvent = TypeVar("AnyEvent", bound=Event)

@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 
 from extractor.adjustment.core import AdjustmentError
-from extractor.grammar.characters import clean, fold
-from extractor.grammar.names import CLASS_WORD, name_key, share_class
-from extractor.record import Event
+from extractor.model.characters import clean, fold
+from extractor.model.record import Event
+from extractor.model.share_names import CLASS_WORD, name_key, share_class
 
 # The codes that an underlying, by name and class, goes by.
 Symbols = dict[tuple[str, str], set[str]]

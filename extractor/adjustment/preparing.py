@@ -8,10 +8,10 @@ from fractions import Fraction
 from msgspec.structs import replace
 
 from extractor.adjustment.core import AdjustmentError, AnyEvent
-from extractor.exact import K_PLACES, places_for_k, places_of, round_half_up
-from extractor.formula.expression import Expression, names, parse
-from extractor.formula.usual import in_base_terms, k_from_terms, usual_formulas, wrong_side
-from extractor.record import Event
+from extractor.model.exact import K_PLACES, places_for_k, places_of, round_half_up
+from extractor.model.record import Event
+from extractor.notice.formula.expression import Expression, names, parse
+from extractor.notice.formula.usual import in_base_terms, k_from_terms, usual_formulas, wrong_side
 
 
 class RefusedError(AdjustmentError):

@@ -8,12 +8,11 @@ from typing import Any
 import msgspec
 
 from extractor.archive.schema import DecisionError
-from extractor.formula.expression import FormulaError, names, parse, show
-from extractor.grammar import numbers
-from extractor.grammar.fields import TERMS
 from extractor.history.merged import Decision, MergedEvent
-from extractor.paths import value_at
-from extractor.record import Event
+from extractor.model import numbers
+from extractor.model.paths import value_at
+from extractor.model.record import TERMS, Event
+from extractor.notice.formula.expression import FormulaError, names, parse, show
 
 _LOT = r"(?:lot|lots\.(?:option|future|dividend_future))\.(?:before|after|new_series)"
 _KINDS = {

@@ -9,7 +9,7 @@ import msgspec
 from extractor.history.linking import Card, link
 from extractor.history.merged import Decision, MergedEvent
 from extractor.history.merging import merge
-from extractor.record import Record
+from extractor.model.record import Record
 
 
 def refresh_events(connection: sqlite3.Connection) -> list[str]:

@@ -14,16 +14,16 @@ from typing import NamedTuple
 
 import msgspec
 
-from extractor import limits
 from extractor.archive.events import mark_stale, refresh_events
 from extractor.archive.schema import transaction
-from extractor.document import UnreadableError
+from extractor.archive.workers import Lost, Pool
 from extractor.history.linking import cards_of
-from extractor.inputs import display_name, walk
+from extractor.model import limits
+from extractor.model.document import UnreadableError
+from extractor.model.record import Record, Source
 from extractor.pipeline import Options, analyse_member, members_of, read_file, unreadable
-from extractor.record import Record, Source
+from extractor.readers.folders import display_name, walk
 from extractor.version import __version__
-from extractor.workers import Lost, Pool
 
 _BATCH_FILES = 500
 _BATCH_SECONDS = 1.0

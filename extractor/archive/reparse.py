@@ -7,15 +7,15 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from extractor import limits
 from extractor.archive.events import mark_stale, refresh_events, stored_record
 from extractor.archive.ingest import outcome_of, store
 from extractor.archive.schema import transaction
-from extractor.paths import differences
+from extractor.archive.workers import Lost, Pool
+from extractor.model import limits
+from extractor.model.paths import differences
+from extractor.model.record import Record, Source
 from extractor.pipeline import Options, analyse_member
 from extractor.readers.containers import Member
-from extractor.record import Record, Source
-from extractor.workers import Lost, Pool
 
 
 class Change(NamedTuple):

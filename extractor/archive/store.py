@@ -15,12 +15,11 @@ from extractor.archive.events import find_event, mark_stale, refresh_events
 from extractor.archive.ingest import Attention, Ingest, IngestSummary
 from extractor.archive.reparse import Change, reparse
 from extractor.archive.schema import ArchiveError, DecisionError, connect, default_path, transaction
-from extractor.grammar.names import name_key
 from extractor.history.linking import Card
 from extractor.history.merged import MergedEvent
-from extractor.parsing import StrPath
-from extractor.pipeline import Options, PdfEngine
-from extractor.record import Record
+from extractor.model.record import Record
+from extractor.model.share_names import name_key
+from extractor.pipeline import Options, PdfEngine, StrPath
 
 
 class Archive:

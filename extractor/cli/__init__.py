@@ -9,14 +9,14 @@ from typing import Any
 
 import click
 
-from extractor.grammar.rules import GrammarError
+from extractor.notice.rules.rules import GrammarError
 from extractor.outputs.escaping import printable
 from extractor.version import __version__
 
 _COMMANDS = {
     "parse": "reading",
     "validate": "reading",
-    "adjust": "adjusting",
+    "adjust": "adjust",
     "ingest": "ingesting",
     "list": "browsing",
     "show": "browsing",

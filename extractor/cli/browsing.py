@@ -23,12 +23,12 @@ from extractor.cli.options import (
     tell,
 )
 from extractor.history.merged import MergedEvent
+from extractor.model.record import Action
 from extractor.outputs import terminal
 from extractor.outputs.files import whole_file
 from extractor.outputs.streams import write_events, write_json, write_records
 from extractor.pipeline import Options, analyse_member
 from extractor.readers.containers import Member
-from extractor.record import Action
 
 
 def _filters(command: Command) -> Command:

@@ -14,8 +14,8 @@ from extractor.archive.ingest import IngestSummary
 from extractor.archive.reparse import Change
 from extractor.archive.store import Archive
 from extractor.cli.options import archive_option, counted, opened, reading_options
-from extractor.inputs import walk
 from extractor.outputs.escaping import printable
+from extractor.readers.folders import walk
 
 _REDRAW_SECONDS = 0.1
 _WIDTH = 79

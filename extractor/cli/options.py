@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from extractor import limits
-from extractor.analysis import Analysis
-from extractor.inputs import display_name, walk
+from extractor.model import limits
+from extractor.notice.stages import Analysis
 from extractor.outputs.escaping import printable
 from extractor.pipeline import Options, analyse_all, read_file
+from extractor.readers.folders import display_name, walk
 
 if TYPE_CHECKING:
     from extractor.archive.store import Archive

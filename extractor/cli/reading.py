@@ -9,11 +9,11 @@ from typing import Any
 import click
 
 from extractor.cli.options import FILE, analyses, counted, reading_options, table_or, tell
+from extractor.model.record import Record, json_schema
 from extractor.outputs.escaping import printable
 from extractor.outputs.files import whole_file
 from extractor.outputs.streams import write_records
 from extractor.pipeline import Options
-from extractor.record import Record, json_schema
 
 _PATHS = click.argument("paths", metavar="PATH...", nargs=-1, required=True)
 _STRICT = click.option("--strict", is_flag=True, help="Exit 1 on warnings too.")

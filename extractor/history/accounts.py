@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from extractor.history.linking import Card
 from extractor.history.statements import stated
-from extractor.record import Finding, Record
+from extractor.model.record import Finding, Record
 
 # What a half lacks when it comes as a file of its own.
 FOR_WANT_OF_THE_OTHER_HALF = {"english_only", "half_missing", "unknown_layout"}

@@ -7,8 +7,8 @@ from itertools import combinations, product
 
 from msgspec import Struct
 
-from extractor.grammar.names import alike, name_key
-from extractor.record import Action, Kind, Publisher, Record, Reference, Share
+from extractor.model.record import Action, Kind, Publisher, Record, Reference, Share
+from extractor.model.share_names import alike, name_key
 
 # Notices that date one action on one share this close together disagree; they do not announce two events.
 _DAYS_APART = 4

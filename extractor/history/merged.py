@@ -7,8 +7,8 @@ from typing import Any
 import msgspec
 from msgspec import Struct
 
-from extractor.grammar.names import name_key
-from extractor.record import Event, Finding, Notice, Source
+from extractor.model.record import Event, Finding, Notice, Source
+from extractor.model.share_names import name_key
 
 # ISO 20022's code for each action.
 EVENT_CODES = {

@@ -7,10 +7,6 @@ from typing import Any
 
 import msgspec
 
-from extractor.checks import check_event_alone
-from extractor.formula.expression import parse
-from extractor.formula.usual import same_k
-from extractor.grammar.names import alike
 from extractor.history.accounts import (
     FOR_WANT_OF_THE_OTHER_HALF,
     Account,
@@ -26,7 +22,11 @@ from extractor.history.linking import Card, cards_of, link
 from extractor.history.merged import Decision, EventNotice, MergedEvent, event_id
 from extractor.history.overrides import after_decisions, with_decisions
 from extractor.history.statements import LOTS, assembled
-from extractor.record import Event, Finding, Record, error
+from extractor.model.record import Event, Finding, Record, error
+from extractor.model.share_names import alike
+from extractor.notice.checks import check_event_alone
+from extractor.notice.formula.expression import parse
+from extractor.notice.formula.usual import same_k
 
 
 def merge_records(records: Iterable[Record]) -> list[MergedEvent]:

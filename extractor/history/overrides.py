@@ -6,10 +6,10 @@ from typing import Any
 
 import msgspec
 
-from extractor.checks import check_event_alone
 from extractor.history.accounts import Raised
 from extractor.history.merged import Decision
-from extractor.record import Event, Finding
+from extractor.model.record import Event, Finding
+from extractor.notice.checks import check_event_alone
 
 _DATES = ("effective_date", "ex_date")
 

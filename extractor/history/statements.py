@@ -5,12 +5,12 @@ from typing import Any
 
 import msgspec
 
-from extractor.exact import lot_over_k, places_for_k, round_half_up, trimmed
-from extractor.formula.expression import names, parse
-from extractor.formula.usual import k_from_terms
-from extractor.paths import flatten
-from extractor.record import Event, Lot, Record
-from extractor.trading_days import next_trading_day, previous_trading_day
+from extractor.model.exact import lot_over_k, places_for_k, round_half_up, trimmed
+from extractor.model.paths import flatten
+from extractor.model.record import Event, Lot, Record
+from extractor.model.trading_days import next_trading_day, previous_trading_day
+from extractor.notice.formula.expression import names, parse
+from extractor.notice.formula.usual import k_from_terms
 
 LOTS = Lot.__struct_fields__
 _WHOLE = ("basket",)

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from extractor.analysis import Analysis
-from extractor.extract.facts import shown
-from extractor.extract.passage import Span
+from extractor.model.showing import shown
+from extractor.notice.extract.passage import Span
+from extractor.notice.stages import Analysis
 
 _HEADINGS = {None: "Cover", "it": "Italian half", "en": "English half"}
 _WORKINGS = {"subject", "caption", "sign", "topic", "relation", "table_lost"}

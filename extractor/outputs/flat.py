@@ -5,10 +5,10 @@ import io
 from collections.abc import Iterable, Iterator, Sequence
 from typing import IO, Any
 
-from extractor.extract.facts import shown
 from extractor.history.merged import MergedEvent
+from extractor.model.record import ContractLot, Event, Finding, Lot, Record
+from extractor.model.showing import shown
 from extractor.outputs.escaping import FORMULA_STARTS, inert, printable
-from extractor.record import ContractLot, Event, Finding, Lot, Record
 
 _EVENT_PATHS = (
     *("underlying.name", "underlying.share_class", "underlying.symbol", "action", "method", "contracts"),

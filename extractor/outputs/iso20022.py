@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from decimal import Decimal
 from xml.etree import ElementTree
 
-from extractor.extract.facts import shown
 from extractor.history.merged import EVENT_CODES, MergedEvent
+from extractor.model.paths import flatten
+from extractor.model.record import Share
+from extractor.model.showing import shown
 from extractor.outputs.escaping import printable
 from extractor.outputs.summary import event_lines
-from extractor.paths import flatten
-from extractor.record import Share
 
 _NAMESPACE = "urn:iso:std:iso:20022:tech:xsd:seev.031.001.16"
 _SUPPLEMENT_NAMESPACE = "urn:idem-extractor:adjustment:1"

@@ -6,8 +6,8 @@ from itertools import chain
 from typing import IO, Any
 
 from extractor.history.merged import MergedEvent
+from extractor.model.record import Record
 from extractor.outputs.flat import EVENT_COLUMNS, RECORD_COLUMNS, csv_line, event_row, record_rows, write_xlsx
-from extractor.record import Record
 
 
 def write_records(records: Iterable[Record], form: str, stream: IO[bytes]) -> None:

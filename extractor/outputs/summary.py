@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from extractor.extract.facts import Fact, shown
-from extractor.reconcile.ledger import Comparison
-from extractor.record import ContractLot, Event, Lot, Notice
+from extractor.model.record import ContractLot, Event, Lot, Notice
+from extractor.model.showing import shown
+from extractor.notice.extract.facts import Fact
+from extractor.notice.reconcile.ledger import Comparison
 
 PUBLISHERS = {
     "borsa_italiana": "Borsa Italiana",

@@ -9,13 +9,13 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from extractor.analysis import Analysis
-from extractor.extract.facts import shown
 from extractor.history.merged import MergedEvent
+from extractor.model.record import Finding, Record
+from extractor.model.showing import shown
+from extractor.notice.stages import Analysis
 from extractor.outputs.escaping import printable
 from extractor.outputs.explanation import explain
 from extractor.outputs.summary import event_lines, field_rows, notice_line, spaced
-from extractor.record import Finding, Record
 
 _STYLES = {
     **dict.fromkeys(("ok", "agree"), "green"),

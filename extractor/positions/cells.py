@@ -9,9 +9,9 @@ from functools import lru_cache
 from typing import Any
 
 from extractor.adjustment.core import SeriesType, third_friday
-from extractor.grammar import numbers
-from extractor.grammar.characters import clean, fold
-from extractor.grammar.dates import find_dates
+from extractor.model import numbers
+from extractor.model.characters import clean, fold
+from extractor.model.dates import find_dates
 
 _TYPES: dict[SeriesType | None, str] = {
     "call": "call|c|calls|call option|opzione call",

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from extractor.grammar.characters import clean, fold
+from extractor.model.characters import clean, fold
 
 _HEADINGS = {
     "series": "series|serie|series code|codice serie|series id|codice|code|contratto|contract",

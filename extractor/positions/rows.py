@@ -10,9 +10,9 @@ from typing import Any
 
 from extractor.adjustment.core import ANOTHER_UNDERLYING, Adjusted, AdjustmentError, Series, apply_events
 from extractor.adjustment.matching import Symbols, is_on, share_key
-from extractor.extract.facts import shown
-from extractor.grammar.characters import clean
 from extractor.history.merged import MergedEvent
+from extractor.model.characters import clean
+from extractor.model.showing import shown
 from extractor.positions.cells import Habits, is_blank, read_amount, read_day, read_type
 from extractor.positions.columns import ADDED, PositionsError, check_no_twins, columns_of
 

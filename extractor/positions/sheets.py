@@ -13,7 +13,7 @@ from itertools import islice
 from pathlib import Path
 from typing import IO, Any
 
-from extractor import limits
+from extractor.model import limits
 from extractor.outputs.escaping import FORMULA_STARTS, inert
 from extractor.outputs.flat import put_text
 from extractor.positions.columns import PositionsError, find_header, no_header

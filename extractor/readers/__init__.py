@@ -2,8 +2,8 @@
 
 import re
 
-from extractor import limits
-from extractor.document import Document, UnreadableError
+from extractor.model import limits
+from extractor.model.document import Document, UnreadableError
 from extractor.readers.decoding import decode
 from extractor.readers.text import read_text
 

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
-from extractor import limits
-from extractor.document import UnreadableError
+from extractor.model import limits
+from extractor.model.document import UnreadableError
 
 _HEADER = re.compile(rb"(?im)^(from|to|subject|date|received|message-id|mime-version|content-type|return-path):")
 _HEADER_BLOCK = re.compile(rb"(?:\xef\xbb\xbf)?(?:From [^\n]*\n)?((?:[\w-]+:[^\n]*\n(?:[ \t][^\n]*\n)*)+)\r?\n")

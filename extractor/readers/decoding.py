@@ -2,7 +2,7 @@
 
 import re
 
-from extractor.document import UnreadableError
+from extractor.model.document import UnreadableError
 
 _SAMPLE = 4096
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from bs4 import BeautifulSoup, Tag
 from bs4.element import NavigableString, PageElement, PreformattedString
 
-from extractor import limits
-from extractor.document import Block, Cell, Document, fraction
+from extractor.model import limits
+from extractor.model.document import Block, Cell, Document, fraction
 from extractor.readers.latex import linearise
 from extractor.readers.lines import cell_of, paragraph_of, superscript
-from extractor.readers.text import read_text
+from extractor.readers.markdown import blocks_of
 
 _NEVER_SHOWN = {"script", "style", "title", "template", "noscript", "svg", "iframe", "select", "button", "nav"}
 _STRUCK_OUT = {"del", "s", "strike"}
@@ -87,7 +87,7 @@ def _blocks(parent: Tag) -> Iterator[Block]:
         elif child.name == "table":
             yield from _table(child)
         elif child.name == "pre":
-            yield from read_text(child.get_text()).blocks
+            yield from blocks_of(linearise(child.get_text()), None)
         elif child.name in _HEADINGS:
             yield Block((_cell(child),), "heading")
         elif child.name == "dt":

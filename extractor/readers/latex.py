@@ -3,8 +3,8 @@
 import re
 from collections import deque
 
-from extractor import limits
-from extractor.document import fraction
+from extractor.model import limits
+from extractor.model.document import fraction
 from extractor.readers.lines import superscript
 
 _MATH = re.compile(r"\$\$(.{1,2000}?)\$\$|\$([^$\n]{1,2000})\$|\\\((.{1,2000}?)\\\)|\\\[(.{1,2000}?)\\\]", re.DOTALL)

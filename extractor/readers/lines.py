@@ -2,7 +2,7 @@
 
 import re
 
-from extractor.document import Block, Cell, Line
+from extractor.model.document import Block, Cell, Line
 
 _OPEN, _CLOSE = "\ufdd0", "\ufdd1"  # Unicode non-characters: they stand in no text
 _MARK = re.compile(f"{_OPEN}([^{_OPEN}{_CLOSE}]*){_CLOSE}|([⁰¹²³⁴-⁹]+)")

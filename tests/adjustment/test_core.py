@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 import extractor
 from extractor import AdjustmentError, Event, Series, adjust
-from extractor.record import Coefficient, Rounding, Share
+from extractor.model.record import Coefficient, Rounding, Share
 from scripts.specimens import Figures
 from tests.material import CORPUS, SHARED, needs_shared, read, shared_files
 

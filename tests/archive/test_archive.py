@@ -11,8 +11,9 @@ from datetime import date
 
 import pytest
 
-from extractor import Archive, ArchiveError, limits
+from extractor import Archive, ArchiveError
 from extractor.archive import ingest, schema
+from extractor.model import limits
 from scripts.specimens import Figures, random_figures
 from tests.material import CORPUS, changed, codes, run, write
 from tests.test_pipeline import zipped

@@ -6,8 +6,8 @@ from msgspec.structs import replace
 
 import extractor
 from extractor.history.merging import merge_records
+from extractor.model.record import Action
 from extractor.outputs.iso20022 import notification
-from extractor.record import Action
 from scripts.scoring import labelled_notices
 from tests.material import CORPUS, run, shared_files
 

@@ -10,8 +10,8 @@ import pytest
 
 import extractor
 from extractor.cli import main
-from extractor.paths import flatten
-from extractor.record import json_schema
+from extractor.model.paths import flatten
+from extractor.model.record import json_schema
 from tests.material import finding_codes, run
 
 HERE = Path(__file__).parent

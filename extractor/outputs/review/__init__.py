@@ -9,15 +9,16 @@ from typing import Any
 
 import jinja2
 
-from extractor.analysis import Analysis
-from extractor.document import UnreadableError
-from extractor.extract.facts import Fact, shown
-from extractor.extract.passage import Passage, Span
-from extractor.formula.expression import Expression, Operation, parse
 from extractor.history.merged import MergedEvent
+from extractor.model.document import UnreadableError
+from extractor.model.record import Event
+from extractor.model.showing import shown
+from extractor.notice.extract.facts import Fact
+from extractor.notice.extract.passage import Passage, Span
+from extractor.notice.formula.expression import Expression, Operation, parse
+from extractor.notice.stages import Analysis
 from extractor.outputs.escaping import printable
 from extractor.outputs.summary import event_lines, field_rows, notice_line, spaced
-from extractor.record import Event
 
 _HERE = Path(__file__).parent
 _ORDER = ("review", "unreadable", "ok", "skipped")

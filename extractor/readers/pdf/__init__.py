@@ -2,8 +2,8 @@
 
 from typing import Literal
 
-from extractor.document import Document
-from extractor.limits import Deadline
+from extractor.model.document import Document
+from extractor.model.limits import Deadline
 
 Engine = Literal["pdfium", "pdfplumber"]
 

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from extractor.document import Block, Cell
+from extractor.model.document import Block, Cell
 from extractor.readers.pdf.paragraphs import LIST_ITEM
 
 _LINKS = r"(?:di|de[il]|dell[aeo']|degli|su[il]?|e|ed|a[il]?|per|of|the|on|and|to|be|for)"

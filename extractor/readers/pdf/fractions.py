@@ -3,7 +3,7 @@
 import re
 from itertools import pairwise
 
-from extractor.document import fraction
+from extractor.model.document import fraction
 from extractor.readers.pdf.lines import lines_of, settled, written
 from extractor.readers.pdf.model import Rule, Run
 

@@ -3,8 +3,8 @@
 from collections import Counter
 from typing import NamedTuple
 
-from extractor.document import Block
-from extractor.limits import Deadline
+from extractor.model.document import Block
+from extractor.model.limits import Deadline
 from extractor.readers.pdf.continuation import Piece, joined
 from extractor.readers.pdf.fractions import with_fractions
 from extractor.readers.pdf.lines import lines_of, printed, settled

@@ -3,7 +3,7 @@
 import re
 from operator import attrgetter
 
-from extractor.document import Line
+from extractor.model.document import Line
 from extractor.readers.pdf.characters import spelled
 from extractor.readers.pdf.model import Kind, Run, Sheet, is_italic
 

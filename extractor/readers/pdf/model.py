@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from extractor.document import Box
+from extractor.model.document import Box
 
 # Stands for a glyph that the file gives no character for.
 UNKNOWN = "\ufffd"

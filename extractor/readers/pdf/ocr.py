@@ -12,8 +12,8 @@ from statistics import median
 
 from PIL import Image, ImageDraw
 
-from extractor.document import UnreadableError
-from extractor.limits import Deadline
+from extractor.model.document import UnreadableError
+from extractor.model.limits import Deadline
 from extractor.readers.pdf.lines import lines_of
 from extractor.readers.pdf.model import Rect, Rule, Run
 from extractor.readers.pdf.rules import joined

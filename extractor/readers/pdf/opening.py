@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from extractor.document import UnreadableError
-from extractor.limits import MAX_CHARACTERS, MAX_PAGES, exceeded
+from extractor.model.document import UnreadableError
+from extractor.model.limits import MAX_CHARACTERS, MAX_PAGES, exceeded
 from extractor.readers.pdf.native import LOCK, raw
 from extractor.readers.pdf.streams import check_streams
 

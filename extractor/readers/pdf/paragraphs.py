@@ -3,7 +3,7 @@
 import re
 from itertools import pairwise
 
-from extractor.document import Block, Line, Role
+from extractor.model.document import Block, Line, Role
 from extractor.readers.pdf.lines import printed
 from extractor.readers.pdf.model import Run, Sheet, is_bold
 

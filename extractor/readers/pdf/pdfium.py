@@ -8,7 +8,7 @@ from ctypes import byref, c_float, c_int, c_uint, c_void_p
 from itertools import compress, repeat
 from typing import Any
 
-from extractor.limits import Deadline, exceeded
+from extractor.model.limits import Deadline, exceeded
 from extractor.readers.pdf.model import (
     UNKNOWN,
     UNMAPPED,

@@ -13,8 +13,8 @@ from pdfminer.pdffont import PDFType3Font
 from pdfminer.pdfinterp import PDFPageInterpreter
 from pdfminer.utils import apply_matrix_pt
 
-from extractor.document import UnreadableError
-from extractor.limits import Deadline
+from extractor.model.document import UnreadableError
+from extractor.model.limits import Deadline
 from extractor.readers.pdf.model import UNMAPPED, Colour, Drawing, Page, Point, Rect, Style, around, style_of
 from extractor.readers.pdf.opening import File, LostPageError, refuse_wordy
 from extractor.readers.pdf.pdfium import frame_of, is_annotated

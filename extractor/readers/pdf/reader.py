@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
-from extractor.document import Block, Document, UnreadableError
-from extractor.limits import Deadline, exceeded
+from extractor.model.document import Block, Document, UnreadableError
+from extractor.model.limits import Deadline, exceeded
+from extractor.model.record import Finding, error, warning
 from extractor.readers.pdf import pdfium
 from extractor.readers.pdf.characters import hides_a_value, resolved
 from extractor.readers.pdf.layout import Content, blocks_of
@@ -19,7 +20,6 @@ from extractor.readers.pdf.ruled import crossings
 from extractor.readers.pdf.rules import rules_of
 from extractor.readers.pdf.runs import cut, overprinted, phrased, resized, upright
 from extractor.readers.pdf.visibility import hidden_glyphs
-from extractor.record import Finding, error, warning
 
 if TYPE_CHECKING:
     from PIL.Image import Image

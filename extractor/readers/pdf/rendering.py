@@ -7,7 +7,7 @@ from typing import Any
 
 from PIL import Image, ImageChops
 
-from extractor.limits import exceeded
+from extractor.model.limits import exceeded
 from extractor.readers.pdf.native import by_address, raw
 from extractor.readers.pdf.opening import File, LostPageError
 from extractor.readers.pdf.pdfium import objects

@@ -8,7 +8,7 @@ import zlib
 from collections import ChainMap, Counter
 from collections.abc import Iterator
 
-from extractor.limits import MAX_UNPACKED_BYTES, exceeded
+from extractor.model.limits import MAX_UNPACKED_BYTES, exceeded
 
 # Drawing instructions take about fifty times their size in memory once parsed. A dense page has under 1 MB.
 MAX_CONTENT_BYTES = 8 * 2**20

@@ -6,7 +6,7 @@ from bisect import bisect
 from itertools import pairwise
 from typing import NamedTuple
 
-from extractor.limits import Deadline
+from extractor.model.limits import Deadline
 from extractor.readers.pdf.model import Rule, Run
 from extractor.readers.pdf.rows import Row, Table, split_rows
 

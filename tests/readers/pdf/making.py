@@ -6,7 +6,7 @@ from pathlib import Path
 import reportlab
 from reportlab.pdfbase.pdfmetrics import stringWidth
 
-from extractor.limits import Deadline
+from extractor.model.limits import Deadline
 from extractor.readers.pdf import read_pdf
 
 SIZE = 10

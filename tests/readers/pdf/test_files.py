@@ -11,8 +11,8 @@ from PIL import Image
 from reportlab.lib.pdfencrypt import StandardEncryption
 from reportlab.pdfgen.canvas import Canvas
 
-from extractor.document import UnreadableError
-from extractor.limits import MAX_PAGES, Deadline
+from extractor.model.document import UnreadableError
+from extractor.model.limits import MAX_PAGES, Deadline
 from extractor.readers.pdf import first_page_text, page_images, read_pdf, rendering
 from extractor.readers.pdf.opening import opened
 from tests.material import ROOT, needs_program
@@ -167,8 +167,8 @@ OVERSIZED = {
 CAPPED = """
 import resource, sys
 resource.setrlimit(resource.RLIMIT_AS, (700 * 2**20,) * 2)
-from extractor.document import UnreadableError
-from extractor.limits import Deadline
+from extractor.model.document import UnreadableError
+from extractor.model.limits import Deadline
 from extractor.readers.pdf import read_pdf
 try:
     read_pdf(sys.stdin.buffer.read(), deadline=Deadline())

@@ -5,7 +5,7 @@ from functools import cache
 import pytest
 
 import extractor
-from extractor.document import UnreadableError
+from extractor.model.document import UnreadableError
 from scripts.typeset import PROGRAMS, Style, typeset_all
 from tests.material import CORPUS, needs_program, shared_files
 from tests.readers.pdf.making import read

@@ -1,0 +1,72 @@
+"""Tells an IDEM adjustment from everything else. In doubt, a file is an adjustment and goes to review."""
+
+import re
+
+from extractor.model.record import Finding, warning
+from extractor.notice.extract.facts import Facts
+
+_DERIVATIVES = ("idem", "deriva", "opzion", "option", "futur", "isoalfa", "clearing", "compensazione", "cc&g")
+_CORPORATE_ACTIONS = (
+    *("rettific", "adjust", "coeffic", "impatt", "impact", "raggrupp", "frazion", "split", "grouping", "aumento"),
+    *("increase", "rights", "bonus", "straordin", "extraordin", "special", "conver", "fusion", "merger", "scission"),
+    *("spin", "opa", "ops", "offer", "takeover", "revoca", "delist", "denomin", "name", "errata", "corre", "corporate"),
+    # A page that PDFium cannot spell may be about anything.
+    "\ufffd",
+)
+_COVER = re.compile(r"avviso\s+n.*mittente.*\boggetto\s*:\s*\S.*(?:testo del comunicato|disposizioni)", re.DOTALL)
+_UNRELATED = warning("not_an_adjustment", "status", "nothing in it speaks of adjusting IDEM options or futures")
+
+
+def set_aside_by_words(text: str) -> Finding | None:
+    """The reason to skip a whole text that has no word for a derivative, however it is spaced."""
+    squeezed = "".join(text.lower().split())
+    return None if any(word in squeezed for word in _DERIVATIVES) else _UNRELATED
+
+
+def set_aside_by_cover(first_page: str) -> Finding | None:
+    """The reason to skip an Avviso whose whole cover names neither a derivative nor a corporate action."""
+    text = first_page.lower()
+    squeezed = "".join(text.split())
+    if _COVER.search(text, 0, 3000) and not any(word in squeezed for word in _DERIVATIVES + _CORPORATE_ACTIONS):
+        return warning(
+            "not_an_adjustment", "status", "an Avviso whose cover names no derivative and no corporate action"
+        )
+    return None
+
+
+def set_aside(facts: Facts, has_operative_text: bool) -> Finding | None:
+    """The reason to skip a file that has been read."""
+    signs = set(facts.values("sign"))
+    titled = {fact.value if fact.field == "sign" else fact.field for fact in facts.all if fact.in_title}
+    on_a_share = any(not fact.weak for fact in facts["underlying"]) and bool(facts["contract"])
+    has_terms = bool(facts["k.steps"] or facts["k.value"] or facts["lot.steps"] or facts["method"])
+    is_ours = bool(signs & {"avviso", "clearing", "idem"} or facts["publisher"])
+    if "other_venue" in signs and (
+        not is_ours or ("other_venue" in titled and not titled & {"avviso", "publisher", "idem"})
+    ):
+        venue = next(fact.quote for fact in facts["sign"] if fact.value == "other_venue")
+        return warning("other_venue", "status", f"a notice of {venue}, not of IDEM")
+    names_an_event = "action" in titled and ("contract" in titled or "idem" in titled) and on_a_share
+    if "look_alike" in titled and not names_an_event:
+        subject = next(fact for fact in facts["sign"] if fact.value == "look_alike")
+        return warning("look_alike", "status", f'about "{subject.excerpt}", not an adjustment of IDEM contracts')
+    if {"avviso", "idem"} <= titled and not has_operative_text:  # a cover whose attachment is lost
+        return None
+    about_derivatives = (
+        on_a_share
+        or bool(titled & {"contract", "idem"})
+        or ("clearing" in signs and bool(facts["contract"]))
+        or ("idem" in signs and has_terms and not signs & {"avviso", "clearing"})
+    )
+    about_an_event = (
+        (bool(facts["action"]) and ("adjusting" in signs or "action" in titled or has_terms))
+        or ("adjusting" in signs and (on_a_share or has_terms))
+        or ("kind" in titled and "adjusting" in signs)
+    )
+    if about_derivatives and about_an_event and (is_ours or on_a_share):
+        return None
+    if about_an_event and "avviso" in signs:
+        return warning(
+            "look_alike", "status", "an Avviso on a corporate action that adjusts no IDEM options or futures"
+        )
+    return _UNRELATED
