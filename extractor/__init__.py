@@ -12,7 +12,7 @@ from extractor.version import __version__
 _HOMES = {
     "pipeline": ("parse", "parse_all"),
     "model.record": ("Record", "Event", "Finding"),
-    "notice.rules.rules": ("GrammarError",),
+    "notice.rules.grammar": ("GrammarError",),
     "adjustment.api": ("adjust",),
     "adjustment.core": ("Series", "Adjusted", "AdjustmentError"),
     "history.merged": ("MergedEvent",),
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from extractor.archive.store import Archive
     from extractor.history.merged import MergedEvent
     from extractor.model.record import Event, Finding, Record
-    from extractor.notice.rules.rules import GrammarError
+    from extractor.notice.rules.grammar import GrammarError
     from extractor.pipeline import parse, parse_all
 else:
 

@@ -17,8 +17,8 @@ from extractor.model.paths import differences
 from extractor.model.record import Finding, Record, Source, error
 from extractor.notice import triage
 from extractor.notice.extract.examples import failed_examples
+from extractor.notice.rules.grammar import Grammar
 from extractor.notice.rules.loading import load_grammar
-from extractor.notice.rules.rules import Grammar
 from extractor.notice.stages import Analysis, analyse, with_findings
 from extractor.readers import is_pdf, read_markup
 from extractor.readers.containers import Member, unpack

@@ -1,12 +1,15 @@
 """Plants one error at a time in the real notices and the corpus, and counts what becomes of each.
 
-Usage: scripts/python scripts/plant_errors.py [--sample N] [--seed N] [--list OUTCOME] [FOLDER...]
+Usage: scripts/python scripts/plant_errors.py [--sample N] [--seed N] [--list OUTCOME] [--insertions FILE] [FOLDER...]
 
 caught        the record is not ok, or a new warning names the class that was changed
 harmless      the record is ok and unchanged
 undetectable  the record is ok and changed, but nothing in the text contradicts the change: no other mention of the
               same thing is left, nor any figure that follows from it; or a clean cut only took optional values away
 wrong         the record is ok and changed, though the text contradicts itself
+
+Then it plants the sentences and clauses of scripts/insertions.toml in the bilingual Avvisi. One that changes the
+meaning must not leave the record ok and unchanged; one that does not should leave it ok.
 """
 
 import argparse
@@ -23,6 +26,7 @@ import extractor
 from extractor.model.paths import differences
 from extractor.pipeline import Options, analyse_member
 from extractor.readers.containers import Member
+from scripts import plant_words
 from scripts.scoring import CORPUS, REAL_NOTICES, expected_record, labelled_notices
 
 OUTCOMES = ("caught", "harmless", "undetectable", "wrong")
@@ -197,7 +201,30 @@ def main() -> int:
     parser.add_argument("--sample", type=int, help="errors for each notice; default: all")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--list", choices=OUTCOMES, default="wrong", help="the outcome whose cases are listed")
+    parser.add_argument("--insertions", type=Path, default=plant_words.INSERTIONS, help="the sentences and clauses")
     arguments = parser.parse_args()
+    return int(report_errors(arguments) + report_insertions(arguments) > 0)
+
+
+def report_insertions(arguments: argparse.Namespace) -> int:
+    """Returns how many changes of meaning went unnoticed."""
+    hosts = [path for path in sound_notices(arguments.folders) if plant_words.is_host(path.read_text(encoding="utf-8"))]
+    insertions = plant_words.insertions(arguments.insertions)
+    with Pool() as pool:
+        jobs = [(host, insertions, arguments.seed) for host in hosts]
+        results = [result for each in pool.starmap(plant_words.run, jobs, 1) for result in each]
+    changing, harmless = ([each for each in results if each.insertion.changes is flag] for flag in (True, False))
+    unnoticed = [result for result in changing if result.unnoticed]
+    for result in {(each.insertion, each.where.endswith("English")): each for each in unnoticed}.values():
+        print(f"unnoticed in {result.where}: {result.insertion.it} / {result.insertion.en}")
+    print(f"\n{len(insertions)} sentences and clauses in {len(hosts)} notices")
+    print(f"changing the meaning: {len(unnoticed)} of {len(changing)} left ok and unchanged")
+    print(f"changing nothing: {sum(result.is_ok for result in harmless)} of {len(harmless)} stayed ok")
+    return len(unnoticed)
+
+
+def report_errors(arguments: argparse.Namespace) -> int:
+    """Returns how many were wrong."""
     with Pool() as pool:
         jobs = [(notice, arguments.sample, arguments.seed) for notice in sound_notices(arguments.folders)]
         results = [result for each in pool.starmap(run, jobs, 1) for result in each]
@@ -209,7 +236,7 @@ def main() -> int:
     for kind in [*dict.fromkeys(kind for kind, _, _ in results), "all"]:
         row = [counts[kind, name] for name in OUTCOMES]
         print(f"{kind:10}" + "".join(f"{count:14}" for count in (*row, sum(row))))
-    return int(counts["all", "wrong"] > 0)
+    return counts["all", "wrong"]
 
 
 if __name__ == "__main__":

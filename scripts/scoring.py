@@ -42,7 +42,9 @@ def _labels(notice: Path) -> Path:
 def score(record: dict[str, Any], expected: dict[str, Any]) -> Iterator[Score]:
     for path, wanted in expected.items():
         actual = value_at(record, path)
-        if matches(wanted, actual, path):
+        if path == "why":
+            continue
+        if matches(wanted, actual, path) or (path == "status" and actual in wanted):
             yield Score(path, "right", wanted, actual)
         else:
             yield Score(path, "missing" if actual is None or actual in ([], {}) else "wrong", wanted, actual)

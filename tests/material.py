@@ -10,9 +10,11 @@ from click.testing import CliRunner
 
 import extractor
 from extractor.cli import main
+from scripts.scoring import labelled_notices
 
 ROOT = Path(__file__).resolve().parent.parent
 CORPUS = ROOT / "corpus"
+SPECIMENS = labelled_notices(CORPUS)
 SHARED = ROOT.parent / "shared"
 
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the real notices are in ../shared, which is absent")

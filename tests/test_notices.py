@@ -12,11 +12,10 @@ from extractor.model.paths import flatten
 from extractor.model.record import Action
 from extractor.model.trading_days import is_trading_day, next_trading_day
 from scripts import fuzz, plant_errors
-from scripts.scoring import REAL_NOTICES, expected_record, labelled_notices, misses
+from scripts.scoring import REAL_NOTICES, expected_record, misses
 from scripts.specimens import Figures
-from tests.material import CORPUS, codes, needs_program, needs_shared, read, shared_files
+from tests.material import CORPUS, SPECIMENS, codes, needs_program, needs_shared, read, shared_files
 
-SPECIMENS = labelled_notices(CORPUS)
 GIVEN_UP_IN_COPIED_TEXT = ("events.0.classes", "events.0.margins", "events.0.lot.new_series", "findings")
 
 
@@ -59,9 +58,18 @@ def test_specimen(path):
     assert misses(extractor.parse(path).to_dict(), expected_record(path)) == []
 
 
+@pytest.mark.parametrize("path", shared_files("cases/wordings/*.txt"))
+def test_wording_that_once_misled(path):
+    record, expected = extractor.parse(path), expected_record(path)
+    is_allowed_in_review = record.status == "review" and "review" in expected["status"]
+    assert is_allowed_in_review or misses(record.to_dict(), expected) == []
+
+
 def test_corpus_has_every_action_and_a_label_for_every_file():
     assert {expected_record(path).get("events.0.action") for path in SPECIMENS} >= set(get_args(Action))
-    assert {path.name for path in CORPUS.iterdir() if path not in SPECIMENS and path.suffix != ".json"} == {"README.md"}
+    assert {path.name for path in CORPUS.glob("*.*") if path not in SPECIMENS and path.suffix != ".json"} == {
+        "README.md"
+    }
     assert {path.suffix for path in SPECIMENS} == {".txt", ".html", ".pdf"}
 
 

@@ -211,7 +211,7 @@ def _with_next_suffix(code: str, event: Event, flags: list[str]) -> str:
     old = code[-1] if is_suffixed else ""
     listed = event.isin_change.suffixes
     new = listed[0] if not old and len(listed) == 1 else _NEXT_SUFFIX.get(old)
-    if new is None:
+    if new is None or not (listed or event.idem_defaults):
         flags.append("suffix_unknown")
         return code
     return code.removesuffix(old) + new

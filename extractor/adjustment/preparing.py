@@ -8,10 +8,17 @@ from fractions import Fraction
 from msgspec.structs import replace
 
 from extractor.adjustment.core import AdjustmentError, AnyEvent
-from extractor.model.exact import K_PLACES, places_for_k, places_of, round_half_up
-from extractor.model.record import Event
+from extractor.model.exact import K_PLACES, MOST_PLACES, places_for_k, places_of, round_half_up
+from extractor.model.record import Event, Rounding
 from extractor.notice.formula.expression import Expression, names, parse
 from extractor.notice.formula.usual import in_base_terms, k_from_terms, usual_formulas, wrong_side
+
+_ROUNDINGS = Rounding.__struct_fields__
+_CALLED_OFF = {
+    "withdrawn": "is withdrawn",
+    "postponed": "is put off",
+    "not_adjusted": "leaves the contracts as they are",
+}
 
 
 class RefusedError(AdjustmentError):
@@ -26,16 +33,22 @@ def prepared(
     accept_review: bool = False,
     condition_met: bool = False,
 ) -> list[AnyEvent]:
-    """`k` and `inputs` are for the one event that lacks a K; if none does, they must agree with the only event."""
+    """`k` and `inputs` are for the one event that lacks a K; if none does, they must agree with the only event.
+
+    Inputs such as `rounding.strike` are for every event whose notice leaves that rounding out.
+    """
     for event in events:
         _check_usable(event, accept_review, condition_met)
+    inputs = dict(inputs or {})
+    places = {name: inputs.pop(f"rounding.{name}") for name in _ROUNDINGS if f"rounding.{name}" in inputs}
+    events = [_with_rounding(event, places, has_k=k is not None) for event in events]
     by_ratio = [event for event in events if event.method == "ratio"]
     meant = [event for event in by_ratio if event.k.value is None] or by_ratio
     if (k is not None or inputs) and len(meant) != 1:
         problem = f"{len(meant)} events could take it: adjust for them one at a time" if meant else "no event has a K"
         raise AdjustmentError(f"K or its inputs were given, but {problem}")
     ready = [
-        replace(event, k=replace(event.k, value=_k(event, *((k, inputs or {}) if event is meant[0] else (None, {})))))
+        replace(event, k=replace(event.k, value=_k(event, *((k, inputs) if event is meant[0] else (None, {})))))
         if event.method == "ratio"
         else event
         for event in events
@@ -51,6 +64,8 @@ def _name(event: Event) -> str:
 
 
 def _check_usable(event: Event, accept_review: bool, condition_met: bool) -> None:
+    if event.called_off:
+        raise RefusedError(f"{_name(event)} {_CALLED_OFF[event.called_off]}, so it is never applied")
     if event.status == "review" and not accept_review:
         raise RefusedError(f"{_name(event)} is in review; check it, then resolve it or pass --accept-review")
     if event.conditional and not condition_met:
@@ -62,8 +77,29 @@ def _check_usable(event: Event, accept_review: bool, condition_met: bool) -> Non
         raise RefusedError(f"{_name(event)} lacks its basket")
 
 
+def _with_rounding(event: AnyEvent, given: Mapping[str, Decimal], has_k: bool) -> AnyEvent:
+    for name, places in given.items():
+        stated = getattr(event.rounding, name)
+        if places not in range(MOST_PLACES + 1):
+            raise AdjustmentError(f"rounding.{name} is a number of decimal places, from 0 to {MOST_PLACES}")
+        if stated not in (None, places):
+            raise AdjustmentError(f"rounding.{name} = {places} contradicts the notice, which says {stated}")
+        event = replace(event, rounding=replace(event.rounding, **{name: int(places)}))
+    needed = {
+        "k": event.k.value is None and not has_k,
+        "strike": "option" in event.contracts,
+        "futures_price": event.contracts != ["option"],
+        "lot": True,
+    }
+    missing = [name for name in _ROUNDINGS if needed[name] and getattr(event.rounding, name) is None]
+    if missing and event.method == "ratio" and not event.idem_defaults:
+        options = " ".join(f"--set rounding.{name}=N" for name in missing)
+        raise RefusedError(f"IDEM's rounding may not hold for {_name(event)}; give the decimal places with {options}")
+    return event
+
+
 def _k(event: Event, given: Decimal | None, inputs: Mapping[str, Decimal]) -> Decimal:
-    places = places_for_k(event.rounding.k)
+    places = MOST_PLACES if event.rounding.k is None and not event.idem_defaults else places_for_k(event.rounding.k)
     offered = {
         "the notice": event.k.value,
         "--k": given,

@@ -10,6 +10,7 @@ import msgspec
 from extractor.archive.schema import DecisionError
 from extractor.history.merged import Decision, MergedEvent
 from extractor.model import numbers
+from extractor.model.exact import MOST_PLACES
 from extractor.model.paths import value_at
 from extractor.model.record import TERMS, Event
 from extractor.notice.formula.expression import FormulaError, names, parse, show
@@ -24,9 +25,8 @@ _KINDS = {
     "month": r"expiries\.(?:first|last)",
     "formula": r"k\.formula",
     "text": r"action|method|(?:new_)?underlying\.(?:name|share_class|symbol)|isin_change\.underlying_(?:before|after)",
-    "nothing": r"suspension|expiries|new_underlying",
+    "nothing": r"suspension|expiries|new_underlying|called_off",
 }
-_MOST_PLACES = 12
 
 
 def decide(event: MergedEvent, by: str, reason: str, field: str | None = None, value: object = None) -> Decision:
@@ -66,7 +66,7 @@ def _read(kind: str, text: str, field: str) -> Any:
             re.fullmatch(r"[0-9]+(?:[.,][0-9]+)?", text) and len(text) < 25 and Decimal(text.replace(",", "."))
         ):
             return text.replace(",", ".")
-        case "whole number" if text.isdigit() and (int(text) <= _MOST_PLACES if "rounding" in field else int(text)):
+        case "whole number" if text.isdigit() and (int(text) <= MOST_PLACES if "rounding" in field else int(text)):
             return numbers.read_whole(text)
         case "flag" if text.lower() in ("true", "yes", "false", "no"):
             return text.lower() in ("true", "yes")

@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from extractor.notice.rules.rules import GrammarError
+from extractor.notice.rules.grammar import GrammarError
 from extractor.outputs.escaping import printable
 from extractor.version import __version__
 

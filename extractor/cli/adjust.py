@@ -44,7 +44,7 @@ _FLAGS = {
     "tie": "rounded up from an exact tie; IDEM's rule for ties is unconfirmed",
     "class_mismatch": "class left blank, as the notice contradicts itself on it",
     "class_not_listed": "class kept, as the notice's class table does not list it",
-    "suffix_unknown": "series code kept, as no suffix is known after Z",
+    "suffix_unknown": "series code kept, as its next suffix is not known",
     "exercised_while_suspended": "adjusted, though exercised after the last day for the old terms",
 }
 
@@ -64,7 +64,11 @@ _FLAGS = {
 @click.option("--symbol", "ties", metavar="[NAME=]SYMBOL", multiple=True, help="What the file calls the underlying.")
 @click.option("--k", metavar="K", help="K, where the notice gives only its formula.")
 @click.option(
-    "--set", "inputs", metavar="NAME=VALUE", multiple=True, help="An input of K's formula, such as price_cum=3.98."
+    "--set",
+    "inputs",
+    metavar="NAME=VALUE",
+    multiple=True,
+    help="An input of K, such as price_cum=3.98, or a rounding that the notice lacks, such as rounding.strike=2.",
 )
 @click.option("--accept-review", is_flag=True, help="Apply an event that is in review.")
 @click.option("--condition-met", is_flag=True, help="Apply an event that awaited an approval.")

@@ -22,7 +22,10 @@ _REPLACEMENTS = str.maketrans(
     }
 )
 _MATH_LETTERS = re.compile("[\U0001d400-\U0001d7cbℎ]{2,}")
-_TYPED_ACCENT = re.compile(r"(?<=[A-Za-z]{2})[aeiouAEIOU]'(?!\w)|(?<![\w'])[eE]'(?!\w)")
+# A short capitalised word before another, as in "Pra' Longo", keeps its apostrophe.
+_TYPED_ACCENT = re.compile(
+    r"(?<=[A-Za-z]{2})(?<!\b[A-Z][a-z])[aeiouAEIOU]'(?!\w)|(?<=\b[A-Z][a-z])[aeiou]'(?!\w| [A-Z])|(?<![\w'])[eE]'(?!\w)"
+)
 _DOT_LEADER = re.compile(r" ?\.{4,}")
 _ACCENTED = dict(zip("aeiouAEIOU", "àèìòùÀÈÌÒÙ", strict=True))
 

@@ -6,6 +6,8 @@ from fractions import Fraction
 # IDEM's decimal places, for a notice that states none.
 K_PLACES = 6
 PRICE_PLACES = 4
+# More than any notice asks for.
+MOST_PLACES = 12
 
 
 def places_for_k(stated: int | None) -> int:

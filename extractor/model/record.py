@@ -29,6 +29,7 @@ Action = Literal[
 ]
 Method = Literal["ratio", "basket", "close_out", "none"]
 Contract = Literal["option", "future", "dividend_future"]
+CalledOff = Literal["withdrawn", "not_adjusted", "postponed"]
 ClassRole = Literal["adjusted", "exercised", "new_series"]
 # The names that K's formula and an event's terms use.
 TERMS = (
@@ -170,7 +171,8 @@ class Event(Struct, frozen=True):
     """The adjustment of the contracts on one underlying.
 
     `terms` holds every figure of the corporate action that the notice gives, under the names of K's inputs,
-    whether or not K's formula uses it.
+    whether or not K's formula uses it. An event that is `called_off` is never applied. `idem_defaults` is false
+    where IDEM's usual rounding and suffixes cannot be assumed for what the notice leaves out.
     """
 
     status: Literal["ok", "review"] = "ok"
@@ -195,6 +197,8 @@ class Event(Struct, frozen=True):
     unadjusted_through: datetime.date | None = None
     conditional: bool = False
     orders_cancelled: bool = False
+    called_off: CalledOff | None = None
+    idem_defaults: bool = True
 
 
 class Finding(Struct, frozen=True):

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 
 from extractor.model.characters import fold
-from extractor.model.record import ShareClass
+from extractor.model.record import Share, ShareClass
 
 CLASS = (
     r"(?:ordinari[aeo]|(?:di )?risparmio|privilegiat[aeo]|ordinary|common|savings?|preferred|preference"
@@ -38,3 +38,9 @@ def share_class(folded: str) -> ShareClass:
     if folded.startswith(("ord", "common")):
         return "ordinary"
     return "preferred" if folded.startswith("pr") else "savings"
+
+
+def same_share(first: Share, second: Share) -> bool:
+    """Whether two mentions could be of one share: what either leaves out does not count."""
+    classes_fit = None in (first.share_class, second.share_class) or first.share_class == second.share_class
+    return classes_fit and alike(first.name, second.name)

@@ -11,14 +11,15 @@ from extractor.model.record import Finding, Record, Source
 from extractor.notice import triage
 from extractor.notice.checks import run_checks
 from extractor.notice.checks.case import Case, EventCase
+from extractor.notice.extract.accounting import Account, account_for
 from extractor.notice.extract.facts import Facts
 from extractor.notice.extract.passage import Passage
 from extractor.notice.extract.reading import PassageReading, read_passage
 from extractor.notice.reconcile.event import settle_event
 from extractor.notice.reconcile.ledger import Comparison, Ledger
 from extractor.notice.reconcile.notice import settle_notice
-from extractor.notice.reconcile.underlyings import find_subjects
-from extractor.notice.rules.rules import Grammar
+from extractor.notice.reconcile.subjects import find_subjects
+from extractor.notice.rules.grammar import Grammar
 from extractor.notice.split.halves import split_halves
 from extractor.notice.split.sentences import sentences_of
 
@@ -29,6 +30,7 @@ class Analysis(NamedTuple):
     record: Record
     readings: Sequence[PassageReading] = ()
     comparisons: Sequence[Comparison] = ()
+    accounts: Sequence[Account] = ()
 
 
 def analyse(document: Document, source: Source, grammar: Grammar, deadline: Deadline) -> Analysis:
@@ -46,12 +48,12 @@ def analyse(document: Document, source: Source, grammar: Grammar, deadline: Dead
     languages = [passage.language for passage in passages if passage.language]
     notice = settle_notice(facts, languages, grammar, ledger.under("notice"))
     subjects = find_subjects(facts, passages)
-    events = [settle_event(subject, notice.date, ledger.under(f"events.{i}")) for i, subject in enumerate(subjects)]
-    case = Case(notice, events, facts, readings)
+    events = [settle_event(subject, notice, ledger.under(f"events.{i}")) for i, subject in enumerate(subjects)]
+    case = Case(notice, events, facts, readings, account_for(readings))
     checked = run_checks(case, [EventCase(e, subject.facts, case) for e, subject in zip(events, subjects, strict=True)])
     record = Record(source=source, status="ok", notice=notice, events=events, evidence=ledger.evidence)
     findings = [*_reader_findings(document, facts), *ledger.findings, *checked]
-    return Analysis(with_findings(record, findings), readings, ledger.comparisons)
+    return Analysis(with_findings(record, findings), readings, ledger.comparisons, case.accounts)
 
 
 def with_findings(record: Record, findings: Iterable[Finding]) -> Record:

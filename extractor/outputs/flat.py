@@ -24,8 +24,10 @@ _RECORD_PATHS = (
     *("source.path", "source.member", "source.sha256", "status"),
     *("notice.publisher", "notice.kind", "notice.number", "notice.date", "notice.languages"),
 )
-RECORD_COLUMNS = (*_RECORD_PATHS, *_EVENT_PATHS, "findings")
-EVENT_COLUMNS = ("id", "status", *_EVENT_PATHS, "notices", "findings")
+# Programs may count columns, so later ones stand last.
+_LATER_PATHS = ("called_off",)
+RECORD_COLUMNS = (*_RECORD_PATHS, *_EVENT_PATHS, "findings", *_LATER_PATHS)
+EVENT_COLUMNS = ("id", "status", *_EVENT_PATHS, "notices", "findings", *_LATER_PATHS)
 _LONGEST_CELL = 32_767
 
 
@@ -33,12 +35,14 @@ def record_rows(record: Record) -> Iterator[list[Any]]:
     """A row for each event, or one for a record without any."""
     events: Sequence[Event | None] = record.events or [None]
     for event in events:
-        yield [*_cells(record, _RECORD_PATHS), *_cells(event, _EVENT_PATHS), _findings(record.findings)]
+        earlier = [*_cells(record, _RECORD_PATHS), *_cells(event, _EVENT_PATHS), _findings(record.findings)]
+        yield [*earlier, *_cells(event, _LATER_PATHS)]
 
 
 def event_row(event: MergedEvent) -> list[Any]:
     notices = "; ".join(dict.fromkeys(cited.notice.number or cited.source.label for cited in event.notices))
-    return [event.id, event.status, *_cells(event, _EVENT_PATHS), notices, _findings(event.findings)]
+    earlier = [event.id, event.status, *_cells(event, _EVENT_PATHS), notices, _findings(event.findings)]
+    return [*earlier, *_cells(event, _LATER_PATHS)]
 
 
 def _cells(root: object, paths: Sequence[str]) -> Iterator[Any]:

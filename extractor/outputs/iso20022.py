@@ -59,7 +59,7 @@ def _append(parent: ElementTree.Element, node: Node) -> None:
 
 def _message(event: MergedEvent) -> Iterator[Node]:
     is_complete = not event.waits_for_k and bool(event.action and event.effective_date)
-    is_confirmed = event.status == "ok" and not event.conditional
+    is_confirmed = event.status == "ok" and not event.conditional and not event.called_off
     status: list[Node] = [
         ("EvtCmpltnsSts", "COMP" if is_complete else "INCO"),
         ("EvtConfSts", "CONF" if is_confirmed else "UCON"),

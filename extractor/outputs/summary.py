@@ -50,6 +50,7 @@ def event_lines(event: Event) -> list[tuple[str, str]]:
 
 
 def _lines(event: Event) -> Iterator[tuple[str, str]]:
+    yield "Called off", f"{spaced(event.called_off).upper()}: not to be applied" if event.called_off else ""
     moves = f" → {shown(event.new_underlying)}" if event.new_underlying else ""
     yield "Underlying", (shown(event.underlying) or "unknown") + moves
     condition = "CONDITIONAL: awaits an approval" if event.conditional else None

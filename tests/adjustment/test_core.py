@@ -11,9 +11,25 @@ import extractor
 from extractor import AdjustmentError, Event, Series, adjust
 from extractor.model.record import Coefficient, Rounding, Share
 from scripts.specimens import Figures
-from tests.material import CORPUS, SHARED, needs_shared, read, shared_files
+from tests.material import CORPUS, SHARED, codes, needs_shared, read, shared_files
 
 CALL = Series(code="ALM0F4", type="call", strike=Decimal("4.00"), lot=500)
+EURONEXT = """CORPORATE ACTION NOTICE
+Milan Market
+Notice No: CA/2025/204
+Issue Date: 2 September 2025
+Effective Date: 8 September 2025
+
+Individual Equity Option: Tessiture Sovrana S.p.A. TSV
+
+STOCK SPLIT
+
+1. Background: Tessiture Sovrana has announced a split of each existing share into 4 new shares.
+2. Contract adjustments: Ratio Method, after the close of business on 5 September 2025.
+Ratio = 1 / 4 = 0.25
+Exercise Prices: multiplied by the ratio.
+Lot Size: divided by the ratio, from 100 to 400.
+"""
 
 
 def event(k, **fields):
@@ -173,3 +189,15 @@ def test_inputs_that_will_not_do(given_, message):
 def test_k_that_contradicts_the_notice_is_refused():
     with pytest.raises(AdjustmentError, match="20 by the notice"):
         adjust(notice("reverse-split-options.txt"), CALL, k="10")
+
+
+def test_idem_rounding_and_suffix_are_not_assumed_in_euronexts_layout():
+    record = read(EURONEXT)
+    series = extractor.Series(code="TSV5F9", type="call", strike=Decimal("9.10"), lot=100)
+    assert codes(record) == {"unknown_layout", "english_only"}
+    with pytest.raises(extractor.AdjustmentError, match=r"--set rounding\.strike=N"):
+        extractor.adjust(record, series, accept_review=True)
+    places = {"rounding.strike": 2, "rounding.lot": 0}
+    result = extractor.adjust(record, series, accept_review=True, inputs=places)
+    assert (result.series.strike, result.series.lot) == (Decimal("2.28"), 400)
+    assert (result.series.code, result.flags) == ("TSV5F9", ("tie_strike", "suffix_unknown"))

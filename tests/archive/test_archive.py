@@ -15,7 +15,7 @@ from extractor import Archive, ArchiveError
 from extractor.archive import ingest, schema
 from extractor.model import limits
 from scripts.specimens import Figures, random_figures
-from tests.material import CORPUS, changed, codes, run, write
+from tests.material import CORPUS, SPECIMENS, changed, codes, run, write
 from tests.test_pipeline import zipped
 
 DISPUTED = changed(Figures().fill(), "lot of 400", "lot of 450")
@@ -54,9 +54,9 @@ def assert_whole_and_finished_by_the_next_run(folder, path, count):
 
 
 def test_second_run_and_renamed_copies_add_nothing(archive, tmp_path):
-    first = archive.ingest(CORPUS)
-    shutil.copytree(CORPUS, tmp_path / "copy")
-    again = archive.ingest([CORPUS, tmp_path / "copy"])
+    first = archive.ingest(SPECIMENS)
+    shutil.copytree(CORPUS, tmp_path / "copy", ignore=shutil.ignore_patterns("blind", "README.md"))
+    again = archive.ingest([*SPECIMENS, tmp_path / "copy"])
     assert (again.added, again.known, again.changed_events) == ({}, 2 * first.added.total(), [])
 
 
@@ -79,7 +79,7 @@ def test_order_of_arrival_does_not_matter(tmp_path):
 
 
 def test_filters(archive):
-    archive.ingest(CORPUS)
+    archive.ingest(SPECIMENS)
 
     def found(**filters):
         return [event.underlying.name for event in archive.events(**filters)]
@@ -127,7 +127,9 @@ def test_reparse_reads_the_stored_bytes_and_reports_changes(archive, tmp_path):
         tmp_path / "mine.toml",
         '[[rule]]\nname = "vote"\nfield = "conditional"\nvalue = true\npattern = "pende dal voto"',
     )
-    assert [change[1:] for change in archive.reparse(grammars=[tmp_path])] == [("events.0.conditional", False, True)]
+    changes = [change[1:] for change in archive.reparse(grammars=[tmp_path])]
+    assert ("status", "review", "ok") in changes
+    assert ("events.0.conditional", False, True) in changes
     assert archive.events()[0].conditional
 
 
@@ -214,7 +216,7 @@ def test_migration_runs_once(archive, monkeypatch):
 
 def test_adjust_applies_the_events_of_a_date_range(tmp_path):
     later = Figures(number=9000, effective=date(2020, 6, 5), old=1, new=2)
-    run("ingest", CORPUS, write(tmp_path / "a.txt", Figures().fill()), write(tmp_path / "b.txt", later.fill()))
+    run("ingest", *SPECIMENS, write(tmp_path / "a.txt", Figures().fill()), write(tmp_path / "b.txt", later.fill()))
     positions = write(tmp_path / "p.csv", "series,type,strike,lot,underlying\nA,call,2,800,ALM\n")
     for options, lot in (((), "200"), (("--to", "2020-03-31"), "100"), (("--from", "2020-04-01"), "1600")):
         result = run("adjust", positions, "--archive", "--symbol", "Alfa Mare=ALM", "--format", "jsonl", *options)

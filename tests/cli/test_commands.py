@@ -7,7 +7,7 @@ import pytest
 
 import extractor
 from scripts.specimens import Figures
-from tests.material import CORPUS, changed, run, write
+from tests.material import CORPUS, SPECIMENS, changed, run, write
 
 NOTICE = Figures().fill()
 DISPUTED = changed(NOTICE, "lot of 400", "lot of 450")
@@ -41,7 +41,7 @@ def test_formats_agree(tmp_path):
 @pytest.mark.parametrize("command", [("parse", "--format", "table"), ("validate",), ("parse", "--explain")])
 def test_terminal_views_fit_80_columns(command, monkeypatch):
     monkeypatch.chdir(CORPUS)
-    result = run(*command, ".")
+    result = run(*command, *(path.name for path in SPECIMENS))
     assert result.exit_code == 0
     assert max(map(len, result.stdout.splitlines())) <= 80
 
@@ -57,14 +57,14 @@ def test_validate_shows_both_halves_and_strict_fails_on_warnings(tmp_path):
     result = run("validate", write(tmp_path / "a.txt", DISPUTED))
     assert result.exit_code == 1
     assert ["lot.new_series", "400", "450", "differ"] in [line.split() for line in result.stdout.splitlines()]
-    path = write(tmp_path / "b.txt", changed(NOTICE, "Gli uffici", "I 12 uffici"))
+    path = write(tmp_path / "b.txt", NOTICE[: NOTICE.index("SERIE RETTIFICATE")])
     assert [run("validate", path, *strict).exit_code for strict in ((), ("--strict",))] == [0, 1]
 
 
 def test_explain_names_the_rule_and_what_nothing_read(tmp_path):
     output = run("parse", "--explain", write(tmp_path / "a.txt", changed(NOTICE, "Gli uffici", "I 12 uffici"))).stdout
-    assert "effective_date = 2020-03-06  <- close_of_trading" in output
-    assert "UNREAD 12" in output
+    assert "effective_date = 2020-03-06  <- last_cum_day" in output
+    assert "UNREAD: 12" in output
 
 
 @pytest.mark.parametrize(

@@ -8,10 +8,9 @@ import extractor
 from extractor.history.merging import merge_records
 from extractor.model.record import Action
 from extractor.outputs.iso20022 import notification
-from scripts.scoring import labelled_notices
-from tests.material import CORPUS, run, shared_files
+from tests.material import SPECIMENS, run, shared_files
 
-EVENTS = merge_records(map(extractor.parse, labelled_notices(CORPUS)))
+EVENTS = merge_records(map(extractor.parse, SPECIMENS))
 
 
 def event_of(name):
@@ -56,7 +55,7 @@ def test_unconfirmed_and_incomplete():
 
 
 def test_one_file_for_each_event(tmp_path):
-    run("ingest", CORPUS)
+    run("ingest", *SPECIMENS)
     assert run("export", "--format", "seev031", "--output", tmp_path / "messages").exit_code == 0
     assert sorted(path.name for path in (tmp_path / "messages").iterdir()) == sorted(
         f"{event.id}.xml" for event in EVENTS

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from msgspec.structs import replace
 
 from extractor.model.record import Event, Finding, Notice
-from extractor.notice.checks import arithmetic, completeness, dates, endings, identifiers, net, tables
+from extractor.notice.checks import arithmetic, completeness, dates, endings, identifiers, tables, underlying, unread
 from extractor.notice.checks.case import Case, EventCase
 from extractor.notice.extract.facts import Facts
 
@@ -14,10 +14,11 @@ _ON_THE_NOTICE = (
     *endings.ON_THE_NOTICE,
     *dates.ON_THE_NOTICE,
     *identifiers.ON_THE_NOTICE,
-    *net.ON_THE_NOTICE,
+    *unread.ON_THE_NOTICE,
 )
 _ON_AN_EVENT = (
     *completeness.ON_AN_EVENT,
+    *underlying.ON_AN_EVENT,
     *identifiers.ON_AN_EVENT,
     *dates.ON_AN_EVENT,
     *arithmetic.ON_AN_EVENT,

@@ -62,6 +62,9 @@ def k_follows_from_its_terms(case: EventCase) -> Iterator[Finding]:
         yield error("k_arithmetic", "k.value", f"K is {event.k.value}, but {given} give {_decimals([exact])}")
     if event.rounding.k is not None and places_of(trimmed(event.k.value)) > event.rounding.k:
         yield error("k_arithmetic", "rounding.k", f"K is {event.k.value}, yet rounded to {event.rounding.k} places")
+    elif event.rounding.k is None and event.idem_defaults and places_of(trimmed(event.k.value)) > K_PLACES:
+        message = f"K is {event.k.value}, but IDEM's has {K_PLACES} decimals: it may be the cash market's factor"
+        yield error("k_arithmetic", "k.value", message)
 
 
 def inputs_divide(case: EventCase) -> Iterator[Finding]:
@@ -125,12 +128,6 @@ def prices_and_lots_follow_the_method(case: EventCase) -> Iterator[Finding]:
                 "rule_unexpected",
                 path,
                 f'the {subject} in "{odd[0].quote}" is {odd[0].value}, not {expected if by_ratio else "unchanged"}',
-            )
-    for fact in case.facts["adjusted"]:
-        if by_ratio and fact.value is False:
-            bilingual = len(case.whole.halves) > 1
-            yield error(
-                "language_mismatch" if bilingual else "rule_unexpected", "method", f'there is a K, yet "{fact.quote}"'
             )
 
 

@@ -1,8 +1,10 @@
 """What a check is given."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from extractor.model.record import Event, Notice
+from extractor.notice.extract.accounting import Account
 from extractor.notice.extract.facts import Facts
 from extractor.notice.extract.reading import PassageReading
 
@@ -14,6 +16,7 @@ class Case(NamedTuple):
     events: list[Event]
     facts: Facts
     readings: list[PassageReading]
+    accounts: Sequence[Account] = ()
 
     @property
     def halves(self) -> list[PassageReading]:

@@ -27,6 +27,8 @@ def required_fields_are_there(case: EventCase) -> Iterator[Finding]:
 
 def _required(event: Event, kind: Kind | None) -> dict[str, object]:
     has_k = event.k.formula is not None or event.k.value is not None
+    if event.called_off:
+        return {"underlying.name": event.underlying.name}
     if kind == "k_announcement":
         return {"underlying.name": event.underlying.name, "k.value": event.k.value is not None}
     if kind == "correction":
@@ -47,7 +49,10 @@ def _required(event: Event, kind: Kind | None) -> dict[str, object]:
 
 
 def layout_is_known(case: Case) -> Iterator[Finding]:
-    if not {"avviso", "clearing"}.intersection(case.facts.values("sign")):
+    if case.notice.publisher == "euronext":
+        message = "Euronext's layout is known only from its general notices: check every field"
+        yield error("unknown_layout", "notice.publisher", message)
+    elif not {"avviso", "clearing"}.intersection(case.facts.values("sign")):
         message = "this reads like an IDEM adjustment, but is no Avviso or clearing notice of a known layout"
         yield error("unknown_layout", "notice.publisher", message)
     if case.notice.kind == "correction" and not case.notice.references:
@@ -72,5 +77,15 @@ def tables_are_read(case: Case) -> Iterator[Finding]:
         )
 
 
+def closing_rows_are_there(case: EventCase) -> Iterator[Finding]:
+    """An Avviso's table always goes on to the adjusted series and their ISINs."""
+    event, notice = case.event, case.whole.notice
+    is_avviso = notice.publisher == "borsa_italiana" and notice.kind == "adjustment" and not event.called_off
+    change = event.isin_change
+    if is_avviso and event.method in ("ratio", "basket") and change.series is None and not change.suffixes:
+        message = "the notice ends without saying what codes and ISINs the adjusted series get: is a page missing?"
+        yield warning("ends_early", "isin_change.series", message)
+
+
 ON_THE_NOTICE = (layout_is_known, halves_are_there, tables_are_read)
-ON_AN_EVENT = (required_fields_are_there,)
+ON_AN_EVENT = (required_fields_are_there, closing_rows_are_there)

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from datetime import timedelta
 
-from extractor.model.record import Finding, error, warning
+from extractor.model.record import Finding, error
 from extractor.model.trading_days import is_trading_day, next_trading_day, previous_trading_day
 from extractor.notice.checks.case import Case, EventCase
-from extractor.notice.rules.fields import DATE
+from extractor.notice.rules.masks import DATE
 
 _LONGEST_NOTICE = timedelta(days=270)
 _LONGEST_SUSPENSION = timedelta(days=60)
@@ -57,19 +57,13 @@ def ex_date_follows_close(case: EventCase) -> Iterator[Finding]:
     expected = next_trading_day(event.effective_date)
     if event.ex_date != expected:
         yield error("date_order", "ex_date", f"trading resumes on {expected}, but the notice says {event.ex_date}")
-    # A date under a loose wording may be another matter's, unless it is the only witness or the other half lacks it.
-    witnesses = {
-        fact.statement
-        for f in ("effective_date", "ex_date", "suspension")
-        for fact in case.facts[f]
-        if fact.language == "it"
-    }
     for fact in case.facts["event_date"]:
+        kinds = {each.value for each in case.facts["contract"] if each.statement is fact.statement}
         if fact.value not in (event.effective_date, event.ex_date):
-            is_echoed = all(any(figure.value == fact.value for figure in half.figures) for half in case.whole.halves)
-            report = warning if is_echoed and (len(witnesses) > 1 or event.method == "close_out") else error
             message = f'"{fact.excerpt}" is neither the last cum day, {event.effective_date}, nor the ex date'
-            yield report("date_order", "effective_date", message)
+            yield error("date_order", "effective_date", message)
+        elif fact.value != event.effective_date and kinds and kinds < set(event.contracts):
+            yield error("date_order", "effective_date", f'"{fact.excerpt}" gives some contracts a day of their own')
 
 
 def notice_comes_before_the_event(case: EventCase) -> Iterator[Finding]:

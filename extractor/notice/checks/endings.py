@@ -9,13 +9,13 @@ from extractor.model.record import Finding, error
 from extractor.notice.checks.case import Case
 from extractor.notice.extract.passage import Passage, Statement
 from extractor.notice.extract.reading import PassageReading
-from extractor.notice.rules import fields
+from extractor.notice.rules import masks
 from extractor.notice.split.labels import labels_of
 from extractor.notice.split.sentences import BULLET, NUMBERED
 
 _STOPS_AT_AN_ABBREVIATION = re.compile(r"\b(?:n|nr|art)\.$|^[0-9]+\.[0-9.]*$")
 _CLOSED = re.compile(
-    rf"(?:[.!?][\"')]*|{fields.ADDRESS}{fields.FILLER}*[)>]?|saluti,?|regards,?|sincerely,?|[-*] ?[-*])\s*$"
+    rf"(?:[.!?][\"')]*|{masks.ADDRESS}{masks.PADDING}*[)>]?|saluti,?|regards,?|sincerely,?|[-*] ?[-*])\s*$"
 )
 _DANGLING = re.compile(r"(?:[,;:=×/(']|\s[aeiè]|\([^)]*)$")
 _COLUMN_NAMES = re.compile(r"[A-Z][a-z]+\t[A-Z][a-z]+")

@@ -18,7 +18,7 @@ _MONEY = r"(?:€|euro?\b)"
 _SPACED = re.compile(rf"(?:{_MONEY} ?|n\. ?)?({FIGURE})( ?%| ?{_MONEY})?")
 _UNSPACED = re.compile(rf"(?:{_MONEY} ?)?({UNSPACED_FIGURE})( ?%| ?{_MONEY})?")
 _PHRASE = re.compile(
-    r"(?:n[or]?[.°] ?)?[a-z\"]+(?:(?:[ '_]|(?<=\bex)-|(?<=\bcum)-|(?<=pre)-|(?<=post)-)(?!x |k\b)[a-z\"]+){0,11}"
+    r"(?:n[or]?[.°] ?|p\. ?)?[a-z\"]+(?:(?:[ '_]|(?<=\bex)-|(?<=\bcum)-|(?<=pre)-|(?<=post)-)(?!x |k\b)[a-z\"]+){0,11}"
 )
 _PHRASE_END = re.compile(r" (?:dove|where|con|with|arrotondat\w+|rounded|che|which|ed?|and)\b")
 _ONE_AS_A_LETTER = re.compile(r"[il](?= ?/ ?k\b| k\b)")
@@ -127,6 +127,7 @@ class ChainReader:
             if symbol[0] == "k":
                 return K, symbol.end()
             is_word = self._passage.text[at : symbol.end()].islower() and len(symbol[0]) < 3
+            is_word = is_word or text.startswith(("p. last", "p.last"), at)
             if not is_word and (meaning := self._legend.meaning(symbol[0], at)):
                 return meaning, symbol.end()
             if (

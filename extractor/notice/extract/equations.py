@@ -12,17 +12,33 @@ from extractor.notice.extract.chains import Chain, ChainReader, Figure, Item, K
 from extractor.notice.extract.facts import Fact
 from extractor.notice.extract.legend import SYMBOL, Entry, Legend, Meaning, meaning_of_phrase
 from extractor.notice.extract.passage import Passage, Span
-from extractor.notice.formula.expression import Expression, FormulaError, Token, from_tokens, leaves, show, value_of
+from extractor.notice.formula.expression import (
+    Expression,
+    FormulaError,
+    Operation,
+    Token,
+    from_tokens,
+    leaves,
+    show,
+    value_of,
+)
+from extractor.notice.rules.vocabulary import WORD
 
 _SYMBOL_AT_END = re.compile(rf"(?<![\w'])({SYMBOL}) ?$")
 _K_AT_END = re.compile(
     r"(?<![\w/×*])(?<![/×*] )(?<! x )\(?k\)?(?:_\w+)?\s?$|\b(?:coefficiente?|fattore)(?: di rettifica)?\s?$"
+    r"|(?<![a-z] )\b(?:adjustment )?ratio\s?$"
 )
 # "500/K = 567": the formula stands before its first equals sign.
 _HEADLESS = re.compile(rf"(?<![\w.,])(?:{numbers.FIGURE}|lot(?:to)?) ?(?:/|(?<= ): |:(?! )|[×*x] ?\(?1 ?/) ?k\)? ?$")
-_FIGURE = re.compile(rf"(?<![\w.,])({numbers.FIGURE})(?![\w%°]| %| (?:giorn|sedut|cifr|decimal|day|session|trading))")
+_FIGURE = re.compile(
+    rf"(?<![\w.,])({numbers.FIGURE})(?![\w%°]| %"
+    r"| (?:giorn|sedut|cifr|decimal|day|session|trading|(?:euro ?)?cent))"
+)
 _CLAUSE_START = re.compile(r".*(?:[\t;,:]|\. )\s*", re.DOTALL)
 _MEANT_AS_A_FORMULA = re.compile(r" ?(?:$|\n|=|\[picture|[a-z]{1,3}(?:_\w+)? ?[-/×*+])")
+# A line of a legend that explains two symbols at once.
+_TWO_SYMBOLS = re.compile(r"(?:cum|ex)(?:,| ed?| and) [A-Z]_?(?:cum|ex)\b")
 _LONGEST_HEAD = 70
 _PRICES = ("strike", "futures_price", "price")
 _LOTS = ("lot", "shares")
@@ -45,6 +61,19 @@ class EquationReader:
         self._claimed = claimed
         self._legend = Legend(passage)
         self._chains = ChainReader(passage, self._legend)
+        # The sentences that have a formula, or a line of its legend.
+        self.sentences = {passage.statement_at(entry.span.start) for entry in self._legend.entries}
+        self.sentences.update(passage.statement_at(line.start()) for line in _TWO_SYMBOLS.finditer(passage.text))
+
+    def symbols(self) -> int:
+        """The tokens of the formulas' symbols, wherever they stand."""
+        passage, tokens = self._passage, self._passage.tokens
+        found = 0
+        for index in tokens.indexes(tokens[WORD] & ~tokens.any_of(passage.grammar.words("filler"))):
+            start, end = tokens.starts[index], tokens.ends[index]
+            if self._legend.is_symbol(tokens.words[index], passage.text[start:end]):
+                found |= tokens.bit(index)
+        return found
 
     def read(self) -> Iterator[Fact]:
         in_legend = {offset for entry in self._legend.entries for offset in range(*entry.span)}
@@ -56,6 +85,8 @@ class EquationReader:
             start = max(position, self._passage.statement_at(at).start, at - _LONGEST_HEAD)
             facts = list(self._equation(Span(start, at)))
             position = max([at, *(fact.span.end for fact in facts)])
+            for fact in facts:
+                self.sentences.update(map(self._passage.statement_at, (fact.span.start, fact.at, fact.span.end - 1)))
             yield from facts
         for entry in self._legend.entries:
             yield from self._legend_values(entry)
@@ -116,7 +147,10 @@ class EquationReader:
             return
         is_lot = quantity in _LOTS
         steps = self._expressions(chain, _name_in_rule, _read_lot_figure if is_lot else numbers.read_decimal)
-        rule = _rule_of(steps[0])
+        printed_k = None if is_lot or chain.uses(K) else _factor_of(steps[0])
+        if printed_k is not None:
+            yield origin.recast("k.value", printed_k)
+        rule = _rule_of(steps[0]) if printed_k is None else "times K"
         if (operand and operand.side == "after") or (head and head.side == "before"):
             rule = "turned round, the old figure from the new"
         elif operand and operand.quantity in (_PRICES if is_lot else _LOTS):
@@ -207,6 +241,12 @@ def _name_in_rule(meaning: Meaning) -> str:
 def _read_lot_figure(text: str) -> Decimal | None:
     whole = numbers.read_whole(text)
     return Decimal(whole) if whole is not None else numbers.read_decimal(text)
+
+
+def _factor_of(step: Expression) -> Decimal | None:
+    """A price rule may have K's value in place of its letter."""
+    is_product = isinstance(step, Operation) and step.sign == "*" and "old" in step and len(list(leaves(step))) == 2
+    return next((leaf for leaf in leaves(step) if isinstance(leaf, Decimal)), None) if is_product else None
 
 
 def _old_figure(step: Expression) -> Token | None:

@@ -5,7 +5,7 @@ from functools import cache
 from typing import NamedTuple
 
 from extractor.notice.extract.passage import Passage, Span
-from extractor.notice.rules.rules import Grammar
+from extractor.notice.rules.grammar import Grammar
 
 SYMBOL = (
     r"[a-z][a-z0-9]{0,9}(?:_[a-z0-9_]{1,24}| (?:ex|cum)\b(?![ -]?[a-z]{3})| ?\((?:ex|cum)\)|(?<![a-z]{2})'(?![a-z]))?"
@@ -57,7 +57,8 @@ class Legend:
 
     def __init__(self, passage: Passage) -> None:
         self._grammar = passage.grammar
-        self.entries = _entries(passage) if "=" in passage.folded else []
+        self._used = _used_in_formulas(passage)
+        self.entries = _entries(passage, self._used) if self._used else []
         self.starts = {entry.span.start for entry in self.entries}
         self._by_key: dict[str, list[Entry]] = {}
         for entry in self.entries:
@@ -69,6 +70,12 @@ class Legend:
         if entries := self._by_key.get(key):
             return next((entry for entry in entries if entry.span.start >= offset), entries[-1]).meaning
         return _customary(key, self._grammar)
+
+    def is_symbol(self, folded: str, printed: str) -> bool:
+        """Whether a word is one of the formulas' symbols."""
+        key = _key(folded)
+        is_known = key in self._by_key or (bool(self._used) and key in _customs(self._grammar)) or "_" in folded
+        return is_known and (key in self._used or not printed.islower()) and self.meaning(folded, 0) is not None
 
 
 def meaning_of_phrase(phrase: str, grammar: Grammar) -> Meaning | None:
@@ -97,15 +104,19 @@ def _customary(key: str, grammar: Grammar) -> Meaning | None:
     return customs.get(key)
 
 
-def _entries(passage: Passage) -> list[Entry]:
+def _used_in_formulas(passage: Passage) -> set[str]:
     folded = passage.folded
-    used = {
+    return {
         _key(symbol)
         for statement in passage.statements
         if "=" in statement.sentence.text
         for found in _BESIDE_A_SIGN.findall(folded, statement.start, statement.end)
         for symbol in found
     }
+
+
+def _entries(passage: Passage, used: set[str]) -> list[Entry]:
+    folded = passage.folded
     heads: list[re.Match[str]] = []
     for capital in _MAY_OPEN_A_SYMBOL.finditer(passage.text):
         head = _ENTRY.match(folded, capital.start())

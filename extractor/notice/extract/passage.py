@@ -5,43 +5,36 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import or_
 from typing import Literal, NamedTuple
 
 from extractor.model.characters import fold
 from extractor.model.dates import DateMention, find_dates
 from extractor.model.record import Language
 from extractor.model.share_names import name_key
-from extractor.notice.rules import fields
+from extractor.notice.extract.codes import find_codes
+from extractor.notice.rules import masks
+from extractor.notice.rules.grammar import Grammar
 from extractor.notice.rules.names import Name, find_names, with_company
-from extractor.notice.rules.rules import Grammar
+from extractor.notice.rules.tokens import Tokens
 from extractor.notice.split.labels import Labels, labels_of
 from extractor.notice.split.pieces import Kind
 from extractor.notice.split.sentences import BULLET, NUMBERED, Place, Sentence
 
 Role = Kind | Literal["title"]
 
-# Each kind of code, after a pattern that is quick to search for and that any text holding one must match.
-_CODES = (
-    (
-        fields.ADDRESS,
-        re.compile(r"@|://|www\."),
-        re.compile(r"(?<![\w.@-])((?:https?://|www\.)\S*[\w/]|[\w.-]{1,64}@[\w.-]*\w)"),
-    ),
-    (
-        fields.ISIN,
-        re.compile(r"[0-9][0-9a-z]{5}"),
-        re.compile(r"(?<![\w.@-])([a-z]{2}(?=[a-z]{0,4}[0-9])[0-9a-z]{7,10}[0-9])(?!\w)"),
-    ),
-    (
-        fields.ARTICLE,
-        re.compile(r"\.[0-9]"),
-        re.compile(
-            r"(?<![\w.@-])((?:i\.?a\.? ?|b\. ?)[0-9]{1,2}(?:\.[0-9]{1,2}){1,4})"
-            r"|\b(?:artt?\.|articol[oi]|articles?|section) ?([0-9]{1,2}(?:\.[0-9]{1,2})+)"
-        ),
-    ),
+# Digits and letters that number a paragraph or an item, and a footnote's mark that copying has put on the line.
+_OPENING_NUMBER = re.compile(
+    r"(?:[-•*+] ?)?(?:\(?[0-9]{1,2}(?:[-.][0-9])*(?:[.)]|(?=(?: -)? [A-Z])|$)|\(?(?:[a-hA-H]|[ivxIVX]{1,4})[.)](?= ))",
+    re.MULTILINE,
 )
+_INNER_NUMBER = re.compile(
+    r"[0-9](?:(?<= [0-9])[.)](?= [A-Z])|(?<=[ \t]\([0-9])\)(?= [A-Z])|(?<=\t[0-9])[.)] |(?<=K [0-9])\b(?![.,][0-9])"
+    r"|(?<=[a-z.)] [0-9])$|(?<=[0-9]{3} [0-9])$)|\)(?<=[ \t(][a-h]\))|\.(?<= [a-h]\.)(?= )",
+    re.MULTILINE,
+)
+_SUFFIX_LETTER = re.compile(r"[C-JL-Z](?:(?<=\b[XYZ])\b|(?<=\".)(?=\"))")
 _COMPANY = re.compile(r"(?m)^societa(?: oggetto(?: dell'avviso)?)? ?[:\t] ?([^\n\t:(]{3,80}?)(?: dell'avviso| \(.*)?$")
 
 
@@ -62,7 +55,7 @@ class Statement:
 
 
 class Passage:
-    """`text` has a statement to a line. `folded` and `named` are as long, and are what patterns are matched against."""
+    """`text` has a statement to a line. `folded` is as long, and `tokens` are its words. Sets of tokens are bits."""
 
     def __init__(
         self, sentences: list[Sentence], language: Language | None, grammar: Grammar, earlier: "Passage | None" = None
@@ -74,14 +67,14 @@ class Passage:
         self.statements = list(_statements(sentences, titles, labels_of(grammar)))
         self._starts = [statement.start for statement in self.statements]
         folded = fold(self.text)
-        masks = sorted(self._codes(folded))
-        self.codes = {start: Span(start, end) for start, end, _ in masks}
-        folded = _masked(folded, masks)
+        codes = sorted(find_codes(folded))
+        self.codes = {start: Span(start, end) for start, end, _ in codes}
+        folded = masks.masked(folded, codes)
         # A cover's words can stand so far apart that they are taken for cells.
         dates = find_dates(folded if language else folded.replace("\t", " "))
         self.dates: dict[int, DateMention] = {mention.start: mention for mention in dates}
-        self.folded = _masked(
-            folded, [(m.start, m.end, fields.DATE if m.day is not None else fields.MONTH) for m in self.dates.values()]
+        self.folded = masks.masked(
+            folded, [(m.start, m.end, masks.MONTH if m.day is None else masks.DATE) for m in dates]
         )
         named = _COMPANY.search(self.folded)
         self.company: str = (earlier and earlier.company) or (self.text[slice(*named.span(1))] if named else "")
@@ -90,37 +83,105 @@ class Passage:
         self.names: dict[int, Name] = {name.start: name for name in names}
         # The year of a date without one is that of the notice's first full date.
         self.anchor: date | None = (earlier and earlier.anchor) or next(
-            filter(None, (mention.resolve(None) for mention in self.dates.values())), None
+            filter(None, (mention.resolve(None) for mention in dates)), None
         )
+        self.tokens = Tokens(self.folded, grammar.vocabulary)
+        self._tokens_of = {each: self.tokens.within(each.start, each.end) for each in self.statements}
+        self.titles = sum(bits for each, bits in self._tokens_of.items() if each.role in ("title", "margin"))
+        self._under: dict[int, int] = {}
+        self.numbering = self._mark_numbering()
+        self.named_tokens = self.legal_names = 0
+        self._name_of_token: dict[int, Name] = {}
+        self._mark_names()
+        self._mark_letters()
 
-    def _codes(self, folded: str) -> Iterator[tuple[int, int, str]]:
-        for mask, hint, pattern in _CODES:
-            for statement in {self.statement_at(found.start()) for found in hint.finditer(folded)}:
-                for code in pattern.finditer(folded, statement.start, statement.end):
-                    yield *code.span(code.lastindex or 0), mask
+    def _mark_numbering(self) -> int:
+        """A sentence also starts after its number."""
+        tokens = self.tokens
+        numbering = 0
+        for start in self._starts:
+            if number := _OPENING_NUMBER.match(self.text, start):
+                numbering |= tokens.within(*number.span())
+        tokens.add("{start}", numbering >> 1)
+        for number in _INNER_NUMBER.finditer(self.text):
+            numbering |= tokens.within(number.start() - (number[0] in ")."), number.start() + 1)
+        return numbering & ~(tokens["{date}"] | tokens["{month}"])
 
-    @cached_property
+    def _mark_names(self) -> None:
+        tokens = self.tokens
+        firsts = lasts = symbols = 0
+        for name in self.names.values():
+            if bits := tokens.within(name.start, name.end):
+                first, last = 1 << bits.bit_length() - 1, bits & -bits
+                may_be_a_symbol = first == last and name.text.isupper()
+                is_a_symbol = may_be_a_symbol and self.text[name.start - 1 : name.end + 1] == f"({name.text})"
+                firsts, lasts = firsts | (0 if is_a_symbol else first), lasts | last
+                symbols |= bits if may_be_a_symbol else 0
+                self.named_tokens |= bits
+                self.legal_names |= bits if name.end - name.start > len(name.text) + 2 else 0
+                self._name_of_token[tokens.index(first)] = name
+        tokens.mark_names(self.named_tokens, firsts, lasts, symbols)
+
+    def _mark_letters(self) -> None:
+        tokens = self.tokens
+        for letter in _SUFFIX_LETTER.finditer(self.text):
+            tokens.add("{letter}", tokens.within(*letter.span()))
+
     def named(self) -> str:
-        """`folded` with the names masked too. Ask for it only after `void`."""
+        """`folded` with the names masked too."""
         live = [name for name in self.names.values() if self.folded[name.start] != " "]
-        return _masked(self.folded, [(name.start, name.end, fields.NAME) for name in live])
+        return masks.masked(self.folded, [(name.start, name.end, masks.NAME) for name in live])
 
     def void(self, spans: list[Span]) -> None:
         """Blanks out words that no rule may read."""
-        self.folded = _masked(self.folded, sorted((start, end, " ") for start, end in spans), " ")
-
-    def lines_with_name_marks(self) -> list[str]:
-        """Each statement of `folded`, followed by the mask of a name if it has one."""
-        lines = self.folded.split("\n")
-        for number in {self.number_at(start) for start in self.names}:
-            lines[number] += fields.NAME
-        return lines
-
-    def number_at(self, offset: int) -> int:
-        return bisect.bisect_right(self._starts, offset) - 1
+        if spans:
+            self.folded = masks.masked(self.folded, sorted((start, end, " ") for start, end in spans), " ")
+            self.tokens.blank(reduce(or_, (self.tokens.within(*span) for span in spans)))
 
     def statement_at(self, offset: int) -> Statement:
         return self.statements[bisect.bisect_right(self._starts, offset) - 1]
+
+    def tokens_of(self, statement: Statement) -> int:
+        return self._tokens_of[statement]
+
+    def span_of(self, bits: int, is_name: bool = False) -> Span:
+        tokens = self.tokens
+        first = tokens.index(bits)
+        if is_name:
+            name = self._name_of_token[first]
+            return Span(name.start, name.end)
+        return Span(tokens.starts[first], tokens.ends[tokens.index(bits & -bits)])
+
+    def sentences_with(self, bits: int) -> int:
+        """All the tokens of the sentences that have one of these."""
+        found = 0
+        while bits := bits & ~found & self.tokens.in_sentences:
+            found |= self._tokens_of[self.statement_at(self.tokens.starts[self.tokens.index(bits)])]
+        return found
+
+    def under(self, bits: int) -> int:
+        """Those too of the sentences whose label, heading or lead-in has one."""
+        if bits and bits not in self._under:
+            below = (governed for above, governed in self._contexts if above & bits)
+            self._under[bits] = reduce(or_, below, self.sentences_with(bits))
+        return self._under.get(bits, 0)
+
+    @cached_property
+    def _contexts(self) -> list[tuple[int, int]]:
+        """The tokens of each label, heading and lead-in, with those of the sentences under it."""
+        governed: dict[Span, int] = {}
+        for statement, bits in self._tokens_of.items():
+            for span in statement.context:
+                governed[span] = governed.get(span, 0) | bits
+        return [(self.tokens.within(*span), bits) for span, bits in governed.items()]
+
+    def proper_names(self, statement: Statement) -> int:
+        """The words that are capitalised for their own sake: not in a text in capitals, nor to open a sentence."""
+        tokens, bits = self.tokens, self._tokens_of[statement]
+        if statement.sentence.text[statement.sentence.label_length :].isupper():
+            return 0
+        opening = tokens["{start}"] | tokens[":"] >> 1
+        return self.named_tokens & bits & ~(opening & ~tokens.name_goes_on)
 
     def places(self, span: Span) -> Iterator[Place]:
         """The printed lines that `span` touches, with their offsets in this passage."""
@@ -128,16 +189,6 @@ class Passage:
         for start, end, line in statement.sentence.places:
             if start + statement.start < span.end and end + statement.start > span.start:
                 yield Place(start + statement.start, end + statement.start, line)
-
-
-def _masked(text: str, masks: list[tuple[int, int, str]], filler: str = fields.FILLER) -> str:
-    parts = []
-    position = 0
-    for start, end, mark in masks:
-        if start >= position:
-            parts += [text[position:start], mark, filler * (end - start - 1)]
-            position = end
-    return "".join(parts) + text[position:]
 
 
 def _head_length(sentences: list[Sentence], grammar: Grammar) -> int:

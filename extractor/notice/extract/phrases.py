@@ -1,206 +1,199 @@
-"""Runs the grammar's phrase rules over a passage."""
+"""Runs the grammar's rules over a passage, and notes which words each one took."""
 
-import re
 from collections.abc import Iterator
-from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import regex
-
-from extractor.model import numbers
 from extractor.model.limits import Deadline
-from extractor.model.record import BasketPart, Reference, Share
-from extractor.model.share_names import share_class
 from extractor.notice.extract.facts import Fact
 from extractor.notice.extract.passage import Passage, Span, Statement
-from extractor.notice.rules import fields
-from extractor.notice.rules.fields import Ratio
-from extractor.notice.rules.rules import Rule
-from extractor.notice.rules.triggers import sentences_for
+from extractor.notice.extract.values import SHARE_FIELDS, Filled, field_values, slot_value
+from extractor.notice.rules import masks
+from extractor.notice.rules.grammar import Rule
+from extractor.notice.rules.patterns import Pattern
+from extractor.notice.rules.phrases import Finder, Part, Phrases
+from extractor.notice.rules.vocabulary import FIGURE, QUALIFIER, WORD
 
-_SHARE_FIELDS = {"underlying", "new_underlying", "share", "company", "class"}
-_COMPOUND = {*_SHARE_FIELDS, "reference", "ratio", "basket"}
-# These note what a passage speaks of, and leave its words to other rules.
-_UNCLAIMING = {"sign", "topic", "company", "symbol", "relation", "publisher", "kind"}
-_USUAL_SENTENCE = 600
-_SYMBOL = re.compile(r"(?=.*[A-Z])[A-Z0-9]{1,8}")
+# These prepare the text for the other rules, in this order.
+_PREPARING = ("caution", "filler", "void")
+# These note what a passage speaks of, and leave its figures and names to other rules.
+_UNCLAIMING = {"sign", "topic", "company", "symbol", "relation", "publisher", "kind", "harmless", "filler", "set_aside"}
+# These give no value, so every match of every phrase counts, however they overlap.
+_OVERLAPPING = {"harmless", "filler", "caution"}
+# What these match has still to be accounted for.
+_NOT_READING = {"sign", "topic", "caution"}
+_DOUBTS = {"estimate", "another market"}
+# A sentence that only mentions these has said nothing that was understood.
+_MENTIONS = {"contract", "share", "class", "company", "symbol", "subject", "publisher", "relation", "filler", "void"}
+# Once read, these are asides in their sentence, which a later rule's gap passes over.
+_PASSABLE = {"filler", "void", "reference", "legal_basis", "symbol", "action", "contract", *SHARE_FIELDS}
 
 
-class _Capture(NamedTuple):
-    slot: str
-    field: str
-    at: int
-    value: Any
+class _Hit(NamedTuple):
+    """A match: its place, the tokens that it took, and each slot with its target and place."""
+
+    span: Span
+    taken: int
+    slots: list[tuple[str, str | None, Span]]
 
 
 class PhraseReader:
-    """Rules run in order, sentence by sentence, and the first to read a figure or a name keeps it."""
+    """Rules run in order, and the first to read a figure or a name keeps it. The sets of tokens are bits."""
 
     def __init__(self, passage: Passage, deadline: Deadline) -> None:
-        grammar = passage.grammar
+        tokens, words = passage.tokens, passage.grammar.words
         self._passage = passage
         self._deadline = deadline
-        self._rules = grammar.searched[passage.language] if passage.language else grammar.searched_on_cover
-        self._taken: dict[str, set[int]] = {}
-        self._sightings = grammar.index.sightings(passage.lines_with_name_marks())
-        self._everywhere = (1 << len(passage.statements)) - 1
-        self._titles = sum(1 << n for n, each in enumerate(passage.statements) if each.role in ("title", "margin"))
-        self._could_match: dict[str, int] = {}
-        self._found: dict[tuple[str, int, int], bool] = {}
+        self._rules = passage.grammar.searched[passage.language]
+        self._conditions: dict[Phrases | Pattern, int] = {}
+        self._constants: dict[str, int] = {}
+        self._qualifiers, self._figures = tokens[QUALIFIER], tokens[FIGURE]
         # Offsets at which a figure, date or name that has been read begins.
         self.claimed: set[int] = set()
+        # Words that may change a sentence's meaning, and so count only where a rule spells them.
+        self.changing = self._qualifiers | tokens.any_of(words("changes")) & ~passage.legal_names
+        self.telling = self.changing | tokens.any_of(words("narrowing")) & ~passage.legal_names
+        self.filler = tokens.any_of(words("filler")) & ~self.telling | passage.numbering | tokens["{address}"]
+        # What rules took, and what of that says more than that something is mentioned.
+        self.taken = self.stated = self.in_names = 0
+        # The words that belong to a harmless sentence's kind.
+        self.of_their_kind = 0
+        # The words that are filler only by their company.
+        self.idioms = 0
+        # No value is read from just after a negation, as in "non è sospeso", except by a phrase that takes it in.
+        self._negated = tokens.any_of(words("negations")) >> 1
+        self._negated |= (self._negated & self.filler & ~tokens[":"]) >> 1
+        # The sentences in which something was understood, and the harmless ones with their kinds.
+        self.understood: set[Statement] = set()
+        self.harmless: dict[Statement, Rule] = {}
+        self._tolerated = tokens[WORD] & ~tokens["{count}"] if passage.language == "en" else passage.named_tokens
 
-    def void(self) -> list[Fact]:
-        facts = self._run([rule for rule in self._rules if rule.text.field == "void"])
-        self._passage.void([fact.span for fact in facts])
-        self._found.clear()
+    def prepare(self) -> list[Fact]:
+        facts = [fact for field in _PREPARING for fact in self._run([r for r in self._rules if r.field == field])]
+        self._passage.void([fact.span for fact in facts if fact.field == "void"])
+        self._conditions.clear()
         return facts
 
     def read(self) -> list[Fact]:
-        return self._run([rule for rule in self._rules if rule.text.field != "void"])
+        return self._run([rule for rule in self._rules if rule.field not in _PREPARING])
 
     def _run(self, rules: list[Rule]) -> list[Fact]:
-        triggers = self._passage.grammar.triggers
+        tokens = self._passage.tokens
         facts: list[Fact] = []
         try:
             for rule in rules:
-                scope = self._titles if rule.text.title else self._everywhere
-                bits = sentences_for(triggers[rule.pattern], self._sightings, scope)
-                if not bits or (rule.when and not self._candidates(rule.when)):
-                    continue
-                if not rule.given or self._is_given(rule.given):
-                    facts += self._apply(rule, bits)
+                if isinstance(rule.wording, Pattern):
+                    facts += self._by_pattern(rule, rule.wording)
+                elif (parts := rule.wording.possible(tokens)) and (scope := self._scope(rule)):
+                    facts += self._by_phrases(rule, parts, scope)
         except TimeoutError:
             raise self._deadline.passed() from None
         return facts
 
-    def _apply(self, rule: Rule, bits: int) -> Iterator[Fact]:
+    def _scope(self, rule: Rule) -> int:
+        """The tokens of the sentences that meet the rule's conditions."""
         passage = self._passage
-        text = passage.named if fields.NAME in rule.pattern else passage.folded
-        self._deadline.remaining()
-        for statement in self._statements(bits):
-            if rule.when and not any(
-                self._finds(rule.when, *span) for span in ((statement.start, statement.end), *statement.context)
-            ):
-                continue
-            pattern = passage.grammar.patterns[rule.pattern]
-            for match in pattern.finditer(
-                text, statement.start, statement.end, timeout=self._timeout(statement.end - statement.start)
-            ):
-                if rule.unless and self._finds(rule.unless, statement.start, statement.end):
-                    break
-                if match.end() > match.start():
-                    yield from self._facts(rule, match)
+        scope = passage.titles if rule.title else passage.tokens.everywhere
+        if scope and rule.given and not self._holds(rule.given):
+            return 0
+        if scope and rule.when:
+            scope &= passage.under(self._holds(rule.when))
+        if scope and rule.unless:
+            scope &= ~passage.sentences_with(self._holds(rule.unless))
+        return scope
 
-    def _statements(self, bits: int) -> Iterator[Statement]:
-        while bits:
-            lowest = bits & -bits
-            bits ^= lowest
-            yield self._passage.statements[lowest.bit_length() - 1]
+    def _holds(self, condition: Phrases | Pattern) -> int:
+        if condition not in self._conditions:
+            found = 0
+            if isinstance(condition, Pattern):
+                for match in condition.matches(self._passage.folded, self._passage.statements, self._deadline):
+                    found |= self._passage.tokens.within(match.start(), max(match.end(), match.start() + 1))
+            else:
+                found = condition.starts(self._passage.tokens)
+            self._conditions[condition] = found
+        return self._conditions[condition]
 
-    def _candidates(self, pattern: str) -> int:
-        if pattern not in self._could_match:
-            trigger = self._passage.grammar.triggers[pattern]
-            self._could_match[pattern] = sentences_for(trigger, self._sightings, self._everywhere)
-        return self._could_match[pattern]
+    def _by_phrases(self, rule: Rule, parts: list[Part], scope: int) -> Iterator[Fact]:
+        passage, tokens = self._passage, self._passage.tokens
+        also = tokens.any_of(rule.also) & ~self._qualifiers
+        ends = tokens.everywhere & ~self._holds(rule.not_before) if rule.not_before else tokens.everywhere
+        gap = (self.filler | also | self._tolerated & ~self.telling) & ~tokens.any_of(rule.not_across)
+        finder = Finder(parts, tokens, gap, ends)
+        finder.open &= scope if rule.field in _UNCLAIMING or rule.field in _MENTIONS else scope & ~self._negated
+        while finder.open:
+            self._deadline.remaining()
+            at = finder.first()
+            finder.open ^= at
+            for match in finder.matches_at(at):
+                slots = [(slot, target, passage.span_of(bits, slot == "name")) for slot, target, bits in match.captures]
+                if match.whole and (facts := self._facts(rule, _Hit(passage.span_of(match.whole), match.taken, slots))):
+                    yield from facts
+                    if rule.field not in _OVERLAPPING:
+                        finder.open &= ~match.whole
+                        break
 
-    def _is_given(self, pattern: str) -> bool:
-        return any(self._finds(pattern, each.start, each.end) for each in self._statements(self._candidates(pattern)))
+    def _by_pattern(self, rule: Rule, pattern: Pattern) -> Iterator[Fact]:
+        passage = self._passage
+        text = passage.named() if masks.NAME in pattern.compiled.pattern else passage.folded
+        scope = self._scope(rule)
+        for match in pattern.matches(text, passage.statements, self._deadline):
+            if (taken := passage.tokens.within(*match.span())) & scope:
+                slots = [(slot, to, Span(*span)) for group, slot, to in pattern.slots for span in match.spans(group)]
+                yield from self._facts(rule, _Hit(Span(*match.span()), taken, sorted(slots, key=lambda s: s[2])))
 
-    def _finds(self, pattern: str, start: int, end: int) -> bool:
-        key = pattern, start, end
-        if key not in self._found:
-            passage = self._passage
-            self._found[key] = bool(
-                self._candidates(pattern) >> passage.number_at(start) & 1
-                and passage.grammar.patterns[pattern].search(
-                    passage.folded, start, end, timeout=self._timeout(end - start)
-                )
-            )
-        return self._found[key]
-
-    def _timeout(self, length: int) -> float | None:
-        """Watching the clock slows matching, and built-in patterns cannot run away on a usual sentence."""
-        is_watched = length > _USUAL_SENTENCE or self._passage.grammar.has_own_rules
-        return self._deadline.remaining() if is_watched else None
-
-    def _facts(self, rule: Rule, match: regex.Match[str]) -> Iterator[Fact]:
-        field, whole = rule.text.field, Span(*match.span())
-        found: list[tuple[str, Any, int]] = []
-        if rule.slots:
-            places = sorted((span, slot, target) for group, slot, target in rule.slots for span in match.spans(group))
-            claims = field not in _UNCLAIMING and not (rule.text.weak and field in _SHARE_FIELDS)
-            starts = [span[0] for span, slot, _ in places if slot != "class"] or [span[0] for span, _, _ in places]
+    def _facts(self, rule: Rule, hit: _Hit) -> list[Fact]:
+        """None at all if the match is refused."""
+        field, passage = rule.field, self._passage
+        found = []
+        if hit.slots:
+            claims = field not in _UNCLAIMING and not (rule.weak and field in SHARE_FIELDS)
+            starts = [span.start for slot, _, span in hit.slots if slot != "class"] or [hit.slots[0][2].start]
             if claims and not self.claimed.isdisjoint(starts):
-                return
-            captures = [
-                _Capture(slot, target, at, self._value(slot, target, at, end, rule))
-                for (at, end), slot, target in places
+                return []
+            filled = [
+                Filled(slot, target or field, span.start, slot_value(slot, target or field, span, passage))
+                for slot, target, span in hit.slots
+                if claims or field not in ("harmless", "filler") or span.start not in self.claimed
             ]
-            if any(capture.value is None for capture in captures):
-                return
-            self.claimed.update(capture.at for capture in captures if claims)
-            found += _values(field, captures)
-        if rule.text.value is not None:
+            if any(each.value is None for each in filled):
+                return []
+            found = list(field_values(field, filled))
+            self.claimed.update([each.at for each in filled] if claims else [at for f, _, at in found if f == "aside"])
+        if rule.value is not None:
             # Words that gave a field one constant cannot give it another: "reverse split" is no "split".
-            taken = self._taken.setdefault(field.removesuffix("_excluded"), set())
-            if field in _UNCLAIMING or taken.isdisjoint(range(*whole)):
-                taken.update(() if field in _UNCLAIMING else range(*whole))
-                found.append((field, rule.text.value, whole.start))
-        for target, value, at in found:
-            yield Fact(target, value, rule.text.name, self._passage, whole, at, rule.text.weak)
+            if field not in _UNCLAIMING:
+                earlier = self._constants.get(field, 0)
+                if earlier & hit.taken:
+                    return []
+                self._constants[field] = earlier | hit.taken
+            found.append((field, rule.value, hit.span.start))
+        if found:
+            self._note(rule, hit)
+        return [Fact(target, value, rule.name, passage, hit.span, at, rule.weak) for target, value, at in found]
 
-    def _value(self, slot: str, field: str, start: int, end: int, rule: Rule) -> Any:
-        passage = self._passage
-        text, folded = passage.text[start:end], passage.folded[start:end]
-        match slot:
-            case "date" | "month":
-                mention = passage.dates[start]
-                day = mention.resolve(passage.anchor)
-                if slot == "month":
-                    return f"{mention.year}-{mention.month:02}"
-                return f"{day:%Y-%m}" if day and field.startswith("expiries") else day
-            case "name":
-                return passage.names[start].text
-            case "symbol":
-                return text.strip('"') if _SYMBOL.fullmatch(text.strip('"')) else None
-            case "class":
-                return share_class(folded)
-            case "letter":
-                return text if text.isupper() else None
-            case "isin" | "article":
-                return text.upper().replace(" ", "")
-            case "serial":
-                return text.replace(".", "")
-            case "places":
-                return numbers.read_places(folded)
-            case "integer":
-                return numbers.read_whole(folded)
-            case "count":
-                return numbers.read_count(folded, rule.language)
-        return numbers.read_factor(folded) if field == "k.value" else numbers.read_decimal(folded)
-
-
-def _values(field: str, captures: list[_Capture]) -> Iterator[tuple[str, Any, int]]:
-    """Field, value and offset of each fact in one match. Most slots are a fact each; some fields take several."""
-    own = [capture for capture in captures if capture.field in (field, "new", "old")] if field in _COMPOUND else []
-
-    def of(slot: str) -> list[_Capture]:
-        return [capture for capture in own if capture.slot == slot]
-
-    def first(slot: str) -> Any:
-        return next((capture.value for capture in own if capture.slot == slot), None)
-
-    if own and field in _SHARE_FIELDS:
-        # "Ordinary and savings shares of Alfa" are two shares.
-        for capture in of("class") if len(of("class")) > 1 or not of("name") else of("name"):
-            name, kind = (first("name"), capture.value) if capture.slot == "class" else (capture.value, first("class"))
-            yield field, Share(name, kind), capture.at
-    elif own and field == "reference":
-        yield from ((field, Reference(each.value.partition("/")[0], first("date")), each.at) for each in of("serial"))
-    elif own and field == "ratio":
-        sides = {capture.field: capture.value for capture in own}
-        yield field, Ratio(sides.get("new", Decimal(1)), sides.get("old", Decimal(1))), own[0].at
-    elif of("name") and of("count"):
-        yield field, BasketPart(first("name"), first("class"), first("count")), own[0].at
-    yield from ((capture.field, capture.value, capture.at) for capture in captures if capture not in own)
+    def _note(self, rule: Rule, hit: _Hit) -> None:
+        field, tokens = rule.field, self._passage.tokens
+        if field == "caution" or rule.value in _DOUBTS:
+            self.changing |= hit.taken
+            self.telling |= hit.taken
+            self.filler &= ~hit.taken
+        if field in _NOT_READING or rule.value in _DOUBTS:
+            return
+        statement = self._passage.statement_at(hit.span.start)
+        if field != "filler":
+            self.taken |= hit.taken
+        for slot, _, span in hit.slots:
+            self.in_names |= tokens.within(*span) if slot == "name" else 0
+        if field in _PASSABLE:
+            self.filler |= hit.taken
+        also = tokens.any_of(rule.also) & self._passage.tokens_of(statement) & ~self._figures
+        self.filler |= also
+        self.idioms |= also | (hit.taken if field == "filler" else 0)
+        if field == "harmless":
+            self.of_their_kind |= hit.taken | (also if rule.free else 0)
+        if field == "harmless" and (rule.free or statement not in self.harmless):
+            self.harmless[statement] = rule
+        is_labelled = field == "company" and not rule.weak
+        is_denial = field == "void" and hit.taken & (self._qualifiers | self._figures)
+        if field not in _MENTIONS or is_labelled or is_denial or isinstance(rule.wording, Pattern):
+            self.stated |= hit.taken if field != "harmless" else 0
+            self.understood.add(statement)

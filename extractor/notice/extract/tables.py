@@ -52,26 +52,46 @@ class _Column(NamedTuple):
     side: str | None
 
 
-def read_tables(passage: Passage, claimed: set[int]) -> Iterator[Fact]:
-    """A row that is read claims all its figures."""
-    columns: list[_Column] = []
-    role = None
-    for statement in passage.statements:
-        cells = _cells(passage, statement)
-        if statement.sentence.kind != "table":
-            # A note may stand between a table's rows; anything with a label or number of its own ends the table.
-            role = passage.grammar.look_up("class_role", cells[0].folded) if columns else None
-            columns = [] if statement.role == "heading" and role != "new_series" else columns
-            if len(cells) != 2 or len(columns) > 2:
+class TableReader:
+    """A row that is read adds all its figures to `claimed`. `understood` has those rows, and their headings."""
+
+    def __init__(self, passage: Passage, claimed: set[int]) -> None:
+        self._passage = passage
+        self._claimed = claimed
+        self.understood: set[Statement] = set()
+
+    def read(self) -> Iterator[Fact]:
+        passage = self._passage
+        columns: list[_Column] = []
+        role = above = None
+        for statement in passage.statements:
+            is_row = statement.sentence.kind == "table"
+            if not (is_row or columns or "\t" in statement.sentence.text):
                 continue
-        heading = _heading(cells, passage)
-        if heading:
-            columns, role = heading, None
-        elif columns and (facts := list(_row(cells, columns, role, passage, statement))):
+            cells = _cells(passage, statement)
+            if not is_row:
+                # A note may stand between a table's rows; anything with a label or number of its own ends the table.
+                role = passage.grammar.look_up("class_role", cells[0].folded) if columns else None
+                columns = [] if statement.role == "heading" and role != "new_series" else columns
+            if (is_row or (len(cells) == 2 and len(columns) <= 2)) and (heading := _heading(cells, passage)):
+                columns, role = heading, None
+                # The row above may head groups of these columns.
+                self.understood.update(
+                    [statement, above] if above and above.end + 1 == statement.start else [statement]
+                )
+            elif (is_row or len(cells) == 2 == len(columns)) and columns:
+                yield from self._read_row(list(_row(cells, columns, role, passage, statement)), statement)
+            above = statement if len(cells) > 1 and not statement.sentence.text.endswith(".") else None
+
+    def _read_row(self, facts: list[Fact], statement: Statement) -> list[Fact]:
+        if facts:
+            self.understood.add(statement)
             if facts[0].field in ("class_row", "margin_row"):
-                claimed.update(range(statement.start, statement.end))
-            claimed.update(fact.at for fact in facts)
-            yield from facts
+                self._claimed.update(range(statement.start, statement.end))
+            for fact in facts:
+                cell_end = self._passage.folded.find("\t", fact.at, statement.end)
+                self._claimed.update(range(fact.at, statement.end if cell_end < 0 else cell_end))
+        return facts
 
 
 def _cells(passage: Passage, statement: Statement) -> list[_Cell]:

@@ -12,6 +12,10 @@ _TERMS = ("underlying", "new_underlying", "price_rule", "lot", "rounding", "k.",
 
 def settle_contracts(facts: Facts, ledger: Ledger) -> list[Contract]:
     mentions = _without_loose_futures(_without_passing_mentions(facts)) or facts["row_contract"]
+    # A title may name contracts only for the text to leave them out.
+    left_alone = {kind for fact in facts["left_alone"] for kind in fact.value.kinds}
+    left_alone -= {fact.value for fact in mentions if not fact.in_title}
+    mentions = [fact for fact in mentions if fact.value not in left_alone] or mentions
     titles = [fact for fact in mentions if fact.in_title]
     titled = {fact.value for fact in titles}
     in_text = [fact for fact in mentions if not fact.in_title]
@@ -32,9 +36,6 @@ def settle_contracts(facts: Facts, ledger: Ledger) -> list[Contract]:
     for stray in _strays(italian, titled):
         message = f'only "{stray.excerpt}" speaks of {stray.value}s, and no title does'
         ledger.error("conflicting_mentions", "contracts", message)
-    for exclusion, mention in _contradicted_exclusions(facts, [fact for fact in mentions if fact.value in kinds]):
-        code = "conflicting_mentions" if mention.language == exclusion.language else "language_mismatch"
-        ledger.error(code, "contracts", f'"{exclusion.excerpt}" leaves out what "{mention.excerpt}" names')
     return contracts
 
 
@@ -59,15 +60,6 @@ def _strays(italian: list[Fact], titled: set[str]) -> Iterator[Fact]:
             yield fact
 
 
-def _contradicted_exclusions(facts: Facts, mentions: list[Fact]) -> Iterator[tuple[Fact, Fact]]:
-    # Where contracts move to another share, those already listed on that share are left alone.
-    on_a_share = {fact.statement for field in ("underlying", "share", "class") for fact in facts[field]}
-    for exclusion in facts["contract_excluded"]:
-        mention = next((fact for fact in mentions if fact.value == exclusion.value), None)
-        if mention and not (facts["new_underlying"] and exclusion.statement in on_a_share):
-            yield exclusion, mention
-
-
 def _without_passing_mentions(facts: Facts) -> list[Fact]:
     """A sentence that sets no term and sends the reader to another notice does not say what this one adjusts."""
     sets_a_term = {fact.statement for fact in facts.all if fact.field.startswith(_TERMS)}
@@ -83,7 +75,9 @@ def _without_loose_futures(mentions: list[Fact]) -> list[Fact]:
     if not dividend or {fact.statement for fact in dividend} & {fact.statement for fact in plain}:
         return mentions
     is_specific = any(
-        fact.passage.folded.endswith("stock ", 0, fact.at) or fact.passage.folded.startswith(" su azion", fact.span.end)
+        fact.statement.role == "table"
+        or fact.passage.folded.endswith("stock ", 0, fact.at)
+        or fact.passage.folded.startswith(" su azion", fact.span.end)
         for fact in plain
     )
     return mentions if is_specific else [fact for fact in mentions if fact.value != "future"]

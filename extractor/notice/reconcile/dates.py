@@ -1,11 +1,17 @@
 """The last cum day, the ex date, the suspension, and the expiries that are adjusted."""
 
+import re
 from datetime import date
+from itertools import pairwise
 
 from extractor.model.record import Expiries, Method, Suspension
 from extractor.model.trading_days import is_trading_day, next_trading_day, previous_trading_day
 from extractor.notice.extract.facts import Fact, Facts
 from extractor.notice.reconcile.ledger import Ledger, by_half
+
+_SPANS_DAYS = re.compile(r"\b(?:dal|dall|dalla|da|tra|fra|al|all|from|between|to|until|through)\b|-")
+# Series expire in each of the next three months, and in every March, June, September and December.
+_NEAR_MONTHS = 3
 
 
 def settle_days(
@@ -55,6 +61,8 @@ def settle_suspension(facts: Facts, effective: date | None, issued: date | None,
     starts, ends = list(facts["suspension.start"]), list(facts["suspension.end"])
     for statement in dict.fromkeys(fact.statement for fact in days):
         stated = [fact for fact in days if fact.statement is statement]
+        if _are_separate_days(stated):
+            ledger.error("unread_clause", "suspension", f'the days of "{stated[0].excerpt}" are not one period')
         starts.append(min(stated, key=lambda fact: fact.value))
         if not any(end.passage is stated[0].passage for end in facts["suspension.end"]):
             ends.append(max(stated, key=lambda fact: fact.value))
@@ -68,12 +76,27 @@ def settle_suspension(facts: Facts, effective: date | None, issued: date | None,
     return Suspension(start, end) if start and end else None
 
 
-def settle_expiries(facts: Facts, ledger: Ledger) -> Expiries | None:
+def _are_separate_days(stated: list[Fact]) -> bool:
+    days = sorted({fact.value for fact in stated})
+    has_a_gap = any(later > next_trading_day(earlier) for earlier, later in pairwise(days))
+    words = stated[0].passage.folded[max(stated[0].statement.start, stated[0].at - 20) : stated[-1].at]
+    return has_a_gap and (len(days) > 2 or not _SPANS_DAYS.search(words))
+
+
+def _skips_an_expiry(listed: list[Fact], effective: date | None) -> bool:
+    months = {int(fact.value[:4]) * 12 + int(fact.value[5:]) for fact in listed}
+    near = effective.year * 12 + effective.month + _NEAR_MONTHS if effective else max(months)
+    return any(month % 3 == 0 or month <= near for month in set(range(min(months), max(months))) - months)
+
+
+def settle_expiries(facts: Facts, effective: date | None, ledger: Ledger) -> Expiries | None:
     firsts, lasts = list(facts["expiries.first"]), list(facts["expiries.last"])
     # Expiries named after the last adjusted one are those that the notice leaves alone.
     end = min((fact.value for fact in lasts), default="9999")
     firsts = [fact for fact in firsts if fact.value <= end or any(last.statement is fact.statement for last in lasts)]
     for listed in by_half([fact for fact in facts["expiries"] if fact.value <= end]):
+        if listed and _skips_an_expiry(listed, effective):
+            ledger.error("unread_clause", "expiries", f'the months of "{listed[0].excerpt}" are not one range')
         if listed:
             firsts.append(min(listed, key=lambda fact: fact.value))
             lasts.append(max(listed, key=lambda fact: fact.value))

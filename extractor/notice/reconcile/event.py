@@ -1,25 +1,26 @@
 """One event from the facts about one underlying."""
 
-from datetime import date
 from decimal import Decimal
 from typing import Any
 
 from msgspec.structs import replace
 
-from extractor.model.record import BasketPart, Contract, Event, IsinChange, Rounding, Share
-from extractor.model.share_names import CLASS_WORD, share_class
+from extractor.model.record import BasketPart, Contract, Event, IsinChange, Notice, Rounding, Share
+from extractor.model.share_names import CLASS_WORD, name_key, same_share, share_class
 from extractor.notice.extract.facts import Fact, Facts
 from extractor.notice.reconcile.action import MOVES_THE_UNDERLYING, settle_action, settle_method
 from extractor.notice.reconcile.coefficient import settle_coefficient
 from extractor.notice.reconcile.contracts import settle_contracts
 from extractor.notice.reconcile.dates import settle_days, settle_expiries, settle_suspension
-from extractor.notice.reconcile.ledger import Ledger
+from extractor.notice.reconcile.ledger import Ledger, by_half
 from extractor.notice.reconcile.lots import contract_scopes, settle_classes, settle_lots, settle_margins
-from extractor.notice.reconcile.underlyings import Subject, same_share, settle_new_underlying, settle_underlying
+from extractor.notice.reconcile.standing import settle_called_off
+from extractor.notice.reconcile.subjects import Subject
+from extractor.notice.reconcile.underlyings import settle_new_underlying, settle_underlying
 
 
-def settle_event(subject: Subject, issued: date | None, ledger: Ledger) -> Event:
-    facts = subject.facts
+def settle_event(subject: Subject, notice: Notice, ledger: Ledger) -> Event:
+    facts, issued = subject.facts, notice.date
     underlying = settle_underlying(subject, ledger)
     action = settle_action(facts, ledger)
     method = settle_method(facts, action, ledger)
@@ -33,6 +34,7 @@ def settle_event(subject: Subject, issued: date | None, ledger: Ledger) -> Event
         rounding = replace(rounding, futures_price=None)
     k, terms = settle_coefficient(facts, action, rounding.k, ledger)
     lot, lots = settle_lots(facts, contracts, Decimal(1) if method == "none" else k.value, ledger)
+    ledger.derive("idem_defaults", "the publisher")
     return Event(
         underlying=underlying,
         new_underlying=new_underlying,
@@ -47,20 +49,30 @@ def settle_event(subject: Subject, issued: date | None, ledger: Ledger) -> Event
         rounding=rounding,
         lot=lot,
         lots=lots,
-        expiries=settle_expiries(facts, ledger),
+        expiries=settle_expiries(facts, effective, ledger),
         isin_change=_isin_change(facts, underlying, new_underlying, ledger),
-        basket=ledger.settle_list("basket", facts["basket"], _same_part) if method == "basket" else [],
+        basket=_basket(facts["basket"], ledger) if method == "basket" else [],
         classes=settle_classes(facts, k.value, ledger),
         margins=settle_margins(facts, k.value, ledger),
         unadjusted_through=ledger.settle("unadjusted_through", facts["unadjusted_through"]),
         conditional=bool(ledger.settle("conditional", facts["conditional"])),
         orders_cancelled=bool(ledger.settle("orders_cancelled", facts["orders_cancelled"])),
+        called_off=settle_called_off(facts, underlying, contracts, method, ledger),
+        idem_defaults=notice.publisher != "euronext",
     )
 
 
-def _same_part(first: BasketPart, second: BasketPart) -> bool:
-    shares = (Share(part.name, part.share_class) for part in (first, second))
-    return first.shares == second.shares and same_share(*shares)
+def _basket(parts: list[Fact], ledger: Ledger) -> list[BasketPart]:
+    """A company that is split off may bear its parent's name and more, so names that one half lists are distinct."""
+    listed = [{name_key(fact.value.name) for fact in half} for half in by_half(parts)]
+
+    def is_same(first: BasketPart, second: BasketPart) -> bool:
+        keys = {name_key(first.name), name_key(second.name)}
+        if first.shares != second.shares or (len(keys) > 1 and any(keys <= names for names in listed)):
+            return False
+        return same_share(*(Share(part.name, part.share_class) for part in (first, second)))
+
+    return ledger.settle_list("basket", parts, is_same)
 
 
 def _rounding(facts: Facts, contracts: list[Contract], ledger: Ledger) -> Rounding:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from extractor.model.record import Kind, Language, Notice, Publisher, Reference, Relation
 from extractor.notice.extract.facts import Fact, Facts
 from extractor.notice.reconcile.ledger import Ledger, by_half
-from extractor.notice.rules.rules import Grammar
+from extractor.notice.rules.grammar import Grammar
 
 
 def settle_notice(facts: Facts, languages: list[Language], grammar: Grammar, ledger: Ledger) -> Notice:
@@ -27,7 +27,7 @@ def _publisher(facts: Facts, grammar: Grammar, ledger: Ledger) -> Publisher | No
     if not facts["publisher"]:
         return None
     by_rule = {fact.rule: fact for fact in reversed(facts["publisher"])}
-    first = next(by_rule[rule.text.name] for rule in grammar.rules if rule.text.name in by_rule)
+    first = next(by_rule[rule.name] for rule in grammar.rules if rule.name in by_rule)
     publisher: Publisher = ledger.settle("publisher", [first])
     return publisher
 

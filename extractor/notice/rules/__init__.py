@@ -1,1 +1,1 @@
-"""Loads the rules in `grammars/`, and reads the dates, numbers and names that their patterns refer to."""
+"""The phrase language: loads the rules in `grammars/`, and matches their phrases against a text's tokens."""

@@ -1,34 +1,15 @@
-"""What a rule can read: the slots of a pattern, and the fields that it can fill."""
+"""What a rule can read: the slots of a phrase, and the fields that it can fill."""
 
 from decimal import Decimal
 from typing import NamedTuple, get_args
 
 from extractor.model import record
-from extractor.model.numbers import FIGURE, NUMBER_WORD, PLACES
 from extractor.model.record import TERMS
-from extractor.model.share_names import CLASS
 
-# Dates, names and codes are found once for a passage and masked: one of these, then filler to the same length.
-DATE, MONTH, ISIN, ADDRESS, ARTICLE, NAME = "\x01\x03\x04\x05\x06\x07"
-FILLER = "\x02"
-
-_FIGURE = rf"(?=[0-9])(?<![\w.,/])(?>{FIGURE})(?![\w/]| ?%)"
-SLOTS = {
-    "date": f"{DATE}{FILLER}*+",
-    "month": f"{MONTH}{FILLER}*+",
-    "isin": f"{ISIN}{FILLER}*+",
-    "article": f"{ARTICLE}{FILLER}*+",
-    "name": f"{NAME}{FILLER}*+",
-    "symbol": f"{NAME}{FILLER}{{0,7}}+(?!{FILLER})",
-    "integer": _FIGURE,
-    "number": _FIGURE,
-    "count": rf"\m(?:{_FIGURE}|{NUMBER_WORD}\b)",
-    "percent": rf"(?=[0-9])(?<![\w.,])(?>{FIGURE})(?= ?(?:%|per ?cent))",
-    "serial": r"(?<![0-9])(?:[0-9]{1,2}\.[0-9]{3}|[0-9]{1,6})(?:/[0-9]{2,4})?(?![0-9])",
-    "places": rf"\m(?<![.,]){PLACES}(?!\w|[.,][0-9])",
-    "letter": r"(?<![\w'])[a-z](?!\w)",
-    "class": CLASS,
-}
+SLOTS = (
+    *("date", "month", "time", "integer", "number", "cents", "percent", "count", "places"),
+    *("name", "class", "symbol", "isin", "serial", "article", "letter", "address"),
+)
 
 
 class Ratio(NamedTuple):
@@ -45,9 +26,10 @@ class Field(NamedTuple):
     """The slots that a field is read from, and the constants that a rule may give it instead."""
 
     slots: tuple[str, ...] = ()
-    values: tuple[object, ...] = ()
+    values: tuple[str | int | bool, ...] = ()
 
 
+FIGURE_SLOTS = ("date", "month", "isin", "number", "integer", "cents", "count", "percent", "serial")
 _DATE = Field(("date",))
 _SHARE = Field(("name", "class"))
 _FLAG = Field(values=(True, False))
@@ -68,15 +50,26 @@ LOOKUPS = {
 }
 FIELDS = {
     **LOOKUPS,
+    # Ordinary words that are no filler where they stand together.
+    "caution": Field(values=(True,)),
+    # Words that change nothing where they stand together. Gaps pass over them.
+    "filler": Field((*FIGURE_SLOTS, "address", "time", "name", "letter"), (True,)),
     # Words to blank out before any other rule looks: superseded values, figures of speech.
-    "void": Field(values=(True,)),
+    "void": Field(FIGURE_SLOTS, (True,)),
+    # A sentence that sets no term. The value is any name for its kind.
+    "harmless": Field((*FIGURE_SLOTS, "address", "time", "name", "class", "symbol")),
+    # Why the values of a clause are not the record's. False marks where they are the record's again.
+    "set_aside": Field(values=("superseded", "example", "estimate", "another market", "left alone", False)),
+    "called_off": Field(values=get_args(record.CalledOff)),
+    # Only a part of the dividend counts.
+    "threshold": Field(values=(True,)),
     "sign": Field(
         values=(
             *("avviso", "clearing", "idem", "adjusting", "other_venue", "look_alike"),
-            *("announces_it", "announces_en", "announces_table", "recounts_error"),
+            *("announces_it", "announces_en", "announces_table", "recounts_error", "lists_contracts", "milan"),
         )
     ),
-    # A subject that the notice raises, so that some rule has to read that field.
+    # Accepted in users' rules, and without effect: a subject that no rule reads is unread in any case.
     "topic": Field(
         values=(
             *("suspension", "rounding", "expiries", "orders_cancelled", "unadjusted_through"),
@@ -115,7 +108,7 @@ FIELDS = {
     "unadjusted_through": _DATE,
     "k.value": Field(("number",)),
     "ratio": Field(("count",)),
-    **{f"terms.{name}": Field(("number", "count")) for name in TERMS},
+    **{f"terms.{name}": Field(("number", "cents", "count")) for name in TERMS},
     "rounding": Field(("places",), tuple(range(11))),
     **{f"rounding.{name}": Field(("places",), tuple(range(11))) for name in record.Rounding.__struct_fields__},
     "subject": Field(values=(*record.Rounding.__struct_fields__, "price", "k_applied")),
@@ -130,9 +123,11 @@ FIELDS = {
     "isin_change.underlying_after": Field(("isin",)),
     # A share's ISIN, with nothing to say whether it is the old or the new one.
     "isin": Field(("isin",)),
+    # What a bidder pays for a share.
+    "offer_price": Field(("number", "cents")),
     "basket": Field(("count", "name", "class")),
     "conditional": _FLAG,
     "orders_cancelled": _FLAG,
     # A figure that is understood and has no place in the record. The halves must still agree on it.
-    "aside": Field(("date", "month", "isin", "number", "integer", "count", "percent", "serial")),
+    "aside": Field((*FIGURE_SLOTS, "time")),
 }

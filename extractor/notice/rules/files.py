@@ -1,41 +1,90 @@
-"""Reads rule files: TOML in, rules with their parts and slots filled in out."""
+"""Reads rule files: TOML in, a grammar out."""
 
-import re
 import tomllib
 from collections.abc import Iterable, Iterator
-from functools import cache
 from pathlib import Path
+from typing import Any
 
 import msgspec
 
-from extractor.model.characters import fold, without_accents
+from extractor.model.characters import fold
 from extractor.model.record import Language
-from extractor.notice.rules.fields import FIELDS, SLOTS
-from extractor.notice.rules.rules import LANGUAGES, Grammar, GrammarError, Rule, RuleText
+from extractor.notice.rules.fields import FIELDS
+from extractor.notice.rules.grammar import LANGUAGES, Constant, Grammar, GrammarError, Rule
+from extractor.notice.rules.patterns import Pattern, compile_pattern
+from extractor.notice.rules.phrases import Phrases
+from extractor.notice.rules.syntax import Parser, PhraseError, suggestion
+from extractor.notice.rules.vocabulary import Vocabulary
 
-_PLACEHOLDER = re.compile(r"(?<!\\[pPN])\{([a-z_]+)(?::([a-z_.]+))?\}")
-_MAX_PART_DEPTH = 10
+Texts = str | list[str]
+# The lists that are matched as a phrase's words are, and so may hold stems.
+_MATCHED_LISTS = (
+    "filler",
+    "changes",
+    "narrowing",
+    "negations",
+    "links",
+    "of_the_field",
+    "in_any_clause",
+    "in_a_formula",
+    "in_a_table",
+    "in_a_heading",
+)
+_ALWAYS_SPELLED = ("%", "/", ":", ";", "=")
 
 
 class _File(msgspec.Struct, forbid_unknown_fields=True):
     language: Language | None = None
+    wordings: dict[str, Texts] = {}
     parts: dict[str, str] = {}
-    words: dict[str, str | list[str]] = {}
-    rule: list[dict[str, object]] = []
+    words: dict[str, Texts] = {}
+    rule: list[dict[str, Any]] = []
+
+
+class _RuleText(msgspec.Struct, forbid_unknown_fields=True):
+    """One `[[rule]]`, as written. `phrases` may be a table, with the phrases for each value."""
+
+    name: str
+    field: str
+    phrases: Texts | dict[str, Texts] | None = None
+    pattern: str | None = None
+    value: Constant | None = None
+    language: Language | None = None
+    when: Texts | None = None
+    unless: Texts | None = None
+    given: Texts | None = None
+    not_before: Texts | None = None
+    also: str = ""
+    not_across: str = ""
+    title: bool = False
+    weak: bool = False
+    free: bool = False
+    examples: dict[str, Constant] | list[str] = {}
+    counterexamples: list[str] = []
 
 
 def read_rule_files(paths: Iterable[Path], version: str) -> Grammar:
-    """The rules and parts of an earlier file take precedence."""
+    """The rules of an earlier file take precedence. Wordings and word lists of one name add up."""
     files = [(path, _read(path)) for path in paths]
-    parts: dict[Language, dict[str, str]] = {language: {} for language in LANGUAGES}
     lists: dict[str, list[str]] = {}
-    for _, file in reversed(files):
-        for language in [file.language] if file.language else LANGUAGES:
-            parts[language].update(file.parts)
+    for _, file in files:
         for name, words in file.words.items():
-            lists.setdefault(name, []).extend(map(fold, words.split() if isinstance(words, str) else words))
-    rules = [rule for path, file in files for rule in _rules(path, file, parts)]
-    return Grammar(rules, lists, version)
+            lists.setdefault(name, []).extend(fold(words).split() if isinstance(words, str) else map(fold, words))
+    vocabulary = Vocabulary(lists["qualifiers"], lists["no_qualifiers"])
+    vocabulary.spelled.update(_ALWAYS_SPELLED, *(lists[name] for name in _MATCHED_LISTS))
+    builders = {language: _Builder(files, language, vocabulary) for language in (*LANGUAGES, None)}
+    for path, file in files:
+        for name in file.wordings:
+            builders[file.language].check_wording(name, file.wordings[name], path)
+    rules: list[Rule] = []
+    for path, file in files:
+        for number, table in enumerate(file.rule, 1):
+            try:
+                text = msgspec.convert(table, _RuleText)
+                rules += builders[text.language or file.language].rules(text, str(path))
+            except (ValueError, msgspec.ValidationError) as cause:
+                raise GrammarError(f"{path}: rule '{table.get('name', number)}': {cause}") from None
+    return Grammar(rules, lists, vocabulary, version)
 
 
 def _read(path: Path) -> _File:
@@ -45,56 +94,100 @@ def _read(path: Path) -> _File:
         raise GrammarError(f"{path}: {cause}") from None
 
 
-def _rules(path: Path, file: _File, parts: dict[Language, dict[str, str]]) -> Iterator[Rule]:
-    for number, table in enumerate(file.rule, 1):
+def _listed(texts: Texts) -> list[str]:
+    return [texts] if isinstance(texts, str) else texts
+
+
+class _Builder:
+    """Makes the rules of one language. Those for both languages may use the wordings of either."""
+
+    def __init__(self, files: list[tuple[Path, _File]], language: Language | None, vocabulary: Vocabulary) -> None:
+        self._language = language
+        self._parts: dict[str, str] = {}
+        wordings: dict[str, list[str]] = {}
+        for _, file in files:
+            if None in (language, file.language) or file.language == language:
+                self._parts = {**file.parts, **self._parts}
+                for name, texts in file.wordings.items():
+                    wordings.setdefault(fold(name), []).extend(_listed(texts))
+        self._parser = Parser(wordings, vocabulary)
+        self._conditions: dict[tuple[str, ...], Phrases] = {}
+
+    def check_wording(self, name: str, texts: Texts, path: Path) -> None:
         try:
-            text = msgspec.convert(table, RuleText)
-            only = text.language or file.language
-            for language in [only] if only else LANGUAGES:
-                yield _rule(text, str(path), language, parts[language])
-        except (ValueError, msgspec.ValidationError) as cause:
-            raise GrammarError(f"{path}: rule '{table.get('name', number)}': {cause}") from None
+            self._parser.phrase(f"<{name}>")
+        except PhraseError as cause:
+            # The mistake may be in another file's wording, which is then named in its turn.
+            if not texts or any(f'"{text}"' in str(cause) for text in _listed(texts)):
+                raise GrammarError(f"{path}: wording '{name}': {cause}") from None
+
+    def rules(self, text: _RuleText, origin: str) -> Iterator[Rule]:
+        if text.field not in FIELDS:
+            raise ValueError(f"unknown field '{text.field}'{suggestion(text.field, FIELDS)}")
+        if text.free and text.field != "harmless":
+            raise ValueError("only a rule for a harmless sentence can be free")
+        when, unless, given = (self._condition(each, text) for each in (text.when, text.unless, text.given))
+        not_before = self._phrases(text.not_before) if text.not_before else None
+        also, not_across = self._parser.words(text.also), self._parser.words(text.not_across)
+        for value, wording in self._wordings_by_value(text):
+            _check_reading(text.field, value, wording)
+            yield Rule(
+                *(text.name, origin, self._language, text.field, value, wording, when, unless, given, not_before),
+                *(also, not_across, text.title, text.weak, text.free, _examples(text, value), text.counterexamples),
+            )
+
+    def _wordings_by_value(self, text: _RuleText) -> Iterator[tuple[Constant | None, Phrases | Pattern]]:
+        allowed = FIELDS[text.field].values
+        value = allowed[0] if text.value is None and allowed == (True,) else text.value
+        if text.pattern is not None and text.phrases is None:
+            yield value, compile_pattern(text.pattern, self._parts, reads=True)
+        elif not text.phrases or text.pattern is not None:
+            raise ValueError("it needs either phrases or a pattern")
+        elif isinstance(text.phrases, dict):
+            by_key = {str(each).lower().replace(" ", "_"): each for each in allowed}
+            yield from ((by_key.get(key.lower(), key), self._phrases(each)) for key, each in text.phrases.items())
+        else:
+            yield value, self._phrases(text.phrases)
+
+    def _phrases(self, texts: Texts) -> Phrases:
+        parts = [self._parser.phrase(text) for text in _listed(texts)]
+        for text, part in zip(_listed(texts), parts, strict=True):
+            if not part.needs:
+                raise PhraseError(f'everything can be left out of "{text}"')
+        return Phrases(parts)
+
+    def _condition(self, texts: Texts | None, rule: _RuleText) -> Phrases | Pattern | None:
+        """A condition is written as its rule is. Equal ones are one object, so that a text is searched once."""
+        if not texts:
+            return None
+        key = tuple(_listed(texts))
+        if rule.pattern is not None:
+            return compile_pattern("|".join(key), self._parts, reads=False)
+        if key not in self._conditions:
+            self._conditions[key] = self._phrases(texts)
+        return self._conditions[key]
 
 
-def _rule(text: RuleText, origin: str, language: Language, parts: dict[str, str]) -> Rule:
-    if text.field not in FIELDS:
-        raise ValueError(f"unknown field '{text.field}'; the fields are {', '.join(FIELDS)}")
-    slots: list[tuple[str, str, str]] = []
-
-    def expand(pattern: str, captured: bool, depth: int = 0) -> str:
-        def fill(placeholder: re.Match[str]) -> str:
-            name, target = placeholder[1], placeholder[2] or text.field
-            wanted = captured and target != "_"
-            if name in SLOTS and wanted:
-                slots.append((f"s{len(slots)}", name, target))
-                return f"(?P<{slots[-1][0]}>{SLOTS[name]})"
-            if name in SLOTS:
-                return f"(?:{SLOTS[name]})"
-            if name not in parts or depth == _MAX_PART_DEPTH:
-                raise ValueError(f"{{{name}}} is no slot or part, or refers to itself")
-            return f"(?:{expand(parts[name], wanted, depth + 1)})"
-
-        return _PLACEHOLDER.sub(fill, _folded_pattern(pattern))
-
-    pattern = expand(text.pattern, True)
-    _check_slots(text, slots)
-    when, unless, given = (test and expand(test, False) for test in (text.when, text.unless, text.given))
-    return Rule(text, origin, language, pattern, tuple(slots), when, unless, given)
-
-
-def _check_slots(text: RuleText, slots: list[tuple[str, str, str]]) -> None:
-    allowed = FIELDS[text.field].values
-    if text.value is not None and text.value not in allowed:
-        raise ValueError(f"'{text.field}' cannot be {text.value!r}; it takes {list(allowed) or 'a slot'}")
-    if text.value is None and not slots:
-        raise ValueError("it reads nothing: give the pattern a slot, such as {date}, or the rule a value")
-    for _, slot, target in slots:
-        if target not in ("new", "old") and (target not in FIELDS or slot not in FIELDS[target].slots):
+def _check_reading(field: str, value: Constant | None, wording: Phrases | Pattern) -> None:
+    allowed = FIELDS[field].values
+    if value is not None and value not in allowed and not (field == "harmless" and isinstance(value, str)):
+        raise ValueError(f"'{field}' cannot be {value!r}; it takes {list(allowed) or 'a slot'}")
+    if isinstance(wording, Pattern):
+        slots = [(slot, target) for _, slot, target in wording.slots]
+    else:
+        slots = [(slot.name, slot.target) for slot in wording.slots() if slot.target != "_"]
+    if value is None and not slots:
+        raise ValueError("it reads nothing: give it a slot, such as {date}, or a value")
+    for slot, named in slots:
+        target = "ratio" if named in ("new", "old") else named or field
+        if target not in FIELDS or slot not in FIELDS[target].slots:
             raise ValueError(f"{{{slot}}} cannot fill '{target}'")
 
 
-@cache
-def _folded_pattern(pattern: str) -> str:
-    """Patterns meet folded text, so their own capitals and accents are folded too. A long one may wrap."""
-    unwrapped = without_accents(re.sub(r"(?:^ {2}|\n)\s*", "", pattern))
-    return re.sub(r"\\[pP]\{\w+\}|\\.|\(\?P|([A-Z])", lambda part: part[1].lower() if part[1] else part[0], unwrapped)
+def _examples(text: _RuleText, value: Constant | None) -> dict[str, Constant]:
+    """A plain list is of examples that give the rule's one value."""
+    if isinstance(text.examples, dict):
+        return text.examples
+    if value is None or isinstance(text.phrases, dict):
+        raise ValueError('each example needs its result, as in examples = { "text" = "result" }')
+    return dict.fromkeys(text.examples, value)

@@ -7,11 +7,17 @@ from typing import NamedTuple
 
 from extractor.model.characters import fold
 from extractor.model.share_names import LEGAL_FORM, name_key
-from extractor.notice.rules.rules import Grammar
+from extractor.notice.rules.grammar import Grammar
 
 _LEGAL_FORM_AFTER = re.compile(rf",? {LEGAL_FORM}")
+_NUMBER_AFTER = re.compile(r" [0-9]{1,4}(?:\.0)?(?![\w/%]|[.,][0-9]| (?:azion|shares|nuov|new|[0-9]))")
+_NO_SYMBOLS = ("tfv", "opa", "ops", "opas", "idem", "isin", "lotto", "lot", "mta", "cum", "ex", "eur", "euro", "cc&g")
 _CAPITAL = re.compile(r"[A-ZÀ-ÖØ-Þ]")
-_WORD = re.compile(rf"(?P<legal>(?<=\w ){LEGAL_FORM})|(?:[a-z]\.){{2,}}|\w+(?:[&.-]\w+)*(?:'(?=\w))?|&")
+_WORD = re.compile(
+    rf"(?P<legal>(?<=\w ){LEGAL_FORM})"
+    r"|(?:[a-z]\.){2,}|[a-jl-w]\.(?= [a-z]{4})|(?<=& )c\."  # initials
+    r"|\w+(?:[&.-]\w+)*(?:'(?=\w)|(?:(?<=\b\w\w)|(?<=\b\w\w\w))'(?= \w))?|&"  # a word, with an apostrophe that elides
+)
 
 
 class Name(NamedTuple):
@@ -34,7 +40,7 @@ def find_names(text: str, folded: str, grammar: Grammar) -> list[Name]:
     runs = [
         (run, _is_shouted(text, run))
         for run in _capitalised_runs(text, folded, grammar)
-        if len(run) > 1 or run[0].folded not in never
+        if len(run) > 1 or run[0].folded not in never or _is_bracketed_symbol(text, run)
     ]
     links, openers = grammar.words("name_links"), grammar.words("not_a_name_at_the_start")
     plain = [
@@ -46,13 +52,33 @@ def find_names(text: str, folded: str, grammar: Grammar) -> list[Name]:
     known = {_key(part) for part in plain if len(part) > 1 or part[0].folded not in in_capitals}
     parts = [part for part in plain if _key(part) in known]
     stops = never | in_capitals | openers
-    # A lone word in brackets is a symbol, whatever else it spells.
     for run in (run for run, shouted in runs if shouted):
-        is_symbol = len(run) == 1 and text.endswith("(", 0, run[0].start) and text.startswith(")", run[0].end)
-        parts += [run] if is_symbol and len(run[0].folded) > 1 else _in_capitals(run, known, stops, links)
+        parts += [run] if _is_bracketed_symbol(text, run) else _in_capitals(run, known, stops, links)
     seen = Counter(map(_key, parts))
     names = sorted(_name(text, folded, piece) for part in parts for piece in _unjoined(part, seen, links))
+    names = _with_digits(names, text, folded)
     return [name for name in names if name_key(name.text) not in grammar.words("defined_terms")]
+
+
+def _with_digits(names: list[Name], text: str, folded: str) -> list[Name]:
+    """A number that follows a name wherever it stands is part of it, and so is the name that always follows that."""
+    numbers = [_NUMBER_AFTER.match(folded, name.end) for name in names]
+    if not any(numbers):
+        return names
+    following: dict[str, list[str | None]] = {}
+    for name, number in zip(names, numbers, strict=True):
+        following.setdefault(fold(name.text), []).append(number and number[0])
+    joined: list[Name] = []
+    end = -1  # of the number that the last name took in
+    for name, number in zip(names, numbers, strict=True):
+        if name.start == end + 1 and end > 0:
+            start = joined.pop().start
+            name = Name(start, name.end, text[start : name.start] + name.text)
+        elif number and len(same := following[fold(name.text)]) > 1 and len(set(same)) == 1:
+            end = number.end()
+            name = _name(text, folded, [_Word(name.start, end, "")])
+        joined.append(name)
+    return joined
 
 
 def _capitalised_runs(text: str, folded: str, grammar: Grammar) -> Iterator[list[_Word]]:
@@ -76,6 +102,13 @@ def _capitalised_runs(text: str, folded: str, grammar: Grammar) -> Iterator[list
             position = match.end()
         if run:
             yield run
+
+
+def _is_bracketed_symbol(text: str, run: list[_Word]) -> bool:
+    """A lone word in capitals and brackets is a symbol, whatever else it spells."""
+    start, end, word = run[0]
+    is_bracketed = text.endswith("(", 0, start) and text.startswith(")", end)
+    return len(run) == 1 and is_bracketed and 1 < len(word) < 6 and _is_shouted(text, run) and word not in _NO_SYMBOLS
 
 
 def _opens_sentence(text: str, word: _Word) -> bool:

@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 from extractor.model.characters import fold
 from extractor.model.record import Language
-from extractor.notice.rules.rules import LANGUAGES, Grammar
+from extractor.notice.rules.grammar import LANGUAGES, Grammar
 from extractor.notice.split.sentences import Sentence
 
 _WORD = re.compile(r"[a-z]+")
+# A company's name is Italian in either half.
+_INSIDE_A_NAME = re.compile(r"\b[A-Z][a-z]+ ((?:(?:e|di|del|dei|della|delle|degli) ){1,2})(?=[A-Z][a-z])")
 _COVER_SENTENCES = 40
 # A change of language must be borne out by this many telling words, of which one sentence gives only so many.
 _COST_OF_A_SWITCH = 5
@@ -28,7 +30,7 @@ def split_halves(sentences: list[Sentence], grammar: Grammar) -> Halves:
     body = [sentence for sentence in body if fold(sentence.text).rstrip(".") not in grammar.words("cover_labels")]
     body[-1:] = [last._replace(is_last=True) for last in body[-1:]]
     words = [_WORD.findall(fold(sentence.text)) if sentence.kind != "table" else [] for sentence in body]
-    spoken = _languages([_lean(each, grammar) for each in words])
+    spoken = _languages([_lean(sentence.text, each, grammar) for sentence, each in zip(body, words, strict=True)])
     present = [language for language in LANGUAGES if language in spoken]
     substantial = [
         language
@@ -66,10 +68,12 @@ def _cover_length(sentences: list[Sentence], grammar: Grammar) -> int:
     return length
 
 
-def _lean(words: list[str], grammar: Grammar) -> int:
+def _lean(text: str, words: list[str], grammar: Grammar) -> int:
     """Above zero for Italian, below for English."""
     italian, english = grammar.words("italian"), grammar.words("english")
     lean = sum(map(italian.__contains__, words)) - sum(map(english.__contains__, words))
+    if lean >= 0 and not english.isdisjoint(words):
+        lean -= sum(link.count(" ") for link in _INSIDE_A_NAME.findall(text))
     return max(-_MOST_FROM_A_SENTENCE, min(_MOST_FROM_A_SENTENCE, lean))
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import cache
 
 from extractor.model.characters import fold
-from extractor.notice.rules.rules import Grammar
+from extractor.notice.rules.grammar import Grammar
 from extractor.notice.split.pieces import Piece
 
 _RUN_ON_LINE = 400

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from extractor.model.characters import fold
 from extractor.model.document import Document, Line
-from extractor.notice.rules.rules import Grammar
+from extractor.notice.rules.grammar import Grammar
 from extractor.notice.split.labels import Labels, break_run_on_lines, labels_of, untangle
 from extractor.notice.split.pieces import Kind, Piece, pieces_of
 from extractor.notice.split.stacks import restack
@@ -21,8 +21,11 @@ _FULL_STOP = re.compile(
 )
 _ABBREVIATED = re.compile(
     r"(?i)(?:\b(?:n|nn|nr|no|nos|num|art|artt|par|pag|cfr|rif|ref|sig|dott|tel|prot|coeff|ord|risp|c|ca|vs|sez|soc|st)"
-    r"|\.[a-z]|^[-• ]*(?:[0-9.]{1,5}|[a-z]|[ivx]+))$"
+    r"|\.[a-z]|(?-i: [A-JL-W])|^[-• ]*(?:[0-9.]{1,5}|[a-z]|[ivx]+))$"
 )
+_ARTICLE_AT_END = re.compile(r"\.[0-9]+\.$")
+_DAY_AND_SHORT_MONTH = re.compile(r"[0-9] [A-Za-z]{3,4}\.$")
+_RUNS_ON = re.compile(r"[a-z]{2}")
 _DATE_ALONE = re.compile(r"(?:[0-9]{1,2}\w* \w+|\w+ [0-9]{1,2}\w*,) [0-9]{4}")
 _NUMBERED_LABEL = re.compile(rf"{_NUMBERING} [A-ZÀ-Ù][^\s0-9=:,]*(?: [^\s0-9=:,]+){{0,3}}")
 _UNWRAPPED_LINE = 150
@@ -86,10 +89,13 @@ def _is_wrapped(run: list[Piece], piece: Piece, labels: Labels, openers: frozens
         return False
     if last.kind == "label" or text[0] in ":=":
         return True
-    if last.in_row != piece.in_row or labels.opens(text):
-        return False
     last_word = fold(before.rpartition(" ")[2])
-    if (last_word in labels.unfinished and len(last_word) > 1) or before[-1] in "=×/(+":
+    is_unfinished = last_word in labels.unfinished and len(last_word) > 1
+    if last.in_row != piece.in_row or (
+        labels.opens(text) and not (is_unfinished and text.istitle() and ":" not in text)
+    ):
+        return False
+    if is_unfinished or before[-1] in "=×/(+" or (_ARTICLE_AT_END.search(last_word) and _RUNS_ON.match(text)):
         return True
     if piece.after == "line" and fold(run[0].text).startswith("oggetto") and text.isupper() and before[-9:].isupper():
         return True
@@ -97,6 +103,8 @@ def _is_wrapped(run: list[Piece], piece: Piece, labels: Labels, openers: frozens
         return False
     if before[-1] in ":," or before.endswith((" a", " e", " i", " è", " -")):
         return not _COLON_LABEL.match(text) or before[-1] != ":"
+    if _DAY_AND_SHORT_MONTH.search(before[-9:]) and text[:4].isdigit():
+        return True
     if before[-1] in ".;":
         return before[-1] == "." and _ABBREVIATED.search(before[-12:-1]) is not None and not _opens(text, openers)
     if _EQUATION.match(text):
@@ -153,7 +161,7 @@ def _cut(whole: Sentence, labels: Labels, openers: frozenset[str]) -> Iterator[S
     for stop in _FULL_STOP.finditer(text, label_length):
         words = text[max(start, stop.start() - 60) : stop.start()]
         if stop[0][0] == "." and _ABBREVIATED.search(words[-12:] if len(words) < 12 else f"~{words[-12:]}"):
-            if not re.search(r"\.\w$", words) or not _opens(text[stop.end() : stop.end() + 20], openers):
+            if not re.search(r"\.\w$| [A-MO-Z]$", words) or not _opens(text[stop.end() : stop.end() + 20], openers):
                 continue
         elif start == label_length == 0 and _is_run_in_label(words, labels):
             label_length = stop.start()

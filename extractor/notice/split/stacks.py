@@ -22,7 +22,10 @@ def restack(pieces: list[Piece]) -> list[Piece]:
     """Leaves a line alone unless it has a hole where a fraction stood."""
     if not any("=" in piece.text for piece in pieces):
         return pieces
-    lines = [_respaced(piece.text) if piece.kind in ("text", "footnote") else None for piece in pieces]
+    lines = [piece.text if piece.kind in ("text", "footnote") else None for piece in pieces]
+    for index in range(1, len(lines) - 1):
+        _fill_drawn_bars(lines, index)
+    lines = [line and _respaced(line) for line in lines]
     for index in range(1, len(lines)):
         _lift_subscripts(lines, index)
     holed = [index for index, line in enumerate(lines) if line and "=" in line and _HOLE.search(line)]
@@ -35,6 +38,17 @@ def restack(pieces: list[Piece]) -> list[Piece]:
         for piece, line in zip(pieces, lines, strict=True)
         if line != ""
     ]
+
+
+def _fill_drawn_bars(lines: list[str | None], index: int) -> None:
+    """A row of dashes in a formula has its numerator on the line above, and its denominator on the line below."""
+    above, line, below = lines[index - 1 : index + 2]
+    if not (above and line and below and "=" in line and (bars := len(_DRAWN_BAR.findall(line)))):
+        return
+    tops, bottoms = ([text] if bars == 1 else _terms(text) for text in (above, below))
+    if len(tops) == len(bottoms) == bars and not any(re.search(r"[=:]|\.$", text) for text in (above, below)):
+        fractions = map(fraction, tops, bottoms)
+        lines[index - 1 : index + 2] = "", _DRAWN_BAR.sub(lambda _: next(fractions), line), ""
 
 
 def _respaced(text: str) -> str:

@@ -13,6 +13,7 @@ from extractor.history.merged import MergedEvent
 from extractor.model.document import UnreadableError
 from extractor.model.record import Event
 from extractor.model.showing import shown
+from extractor.notice.extract.accounting import Account
 from extractor.notice.extract.facts import Fact
 from extractor.notice.extract.passage import Passage, Span
 from extractor.notice.formula.expression import Expression, Operation, parse
@@ -32,7 +33,7 @@ def notice_view(analysis: Analysis, content: bytes, password: str | None = None)
     rows = field_rows(analysis.comparisons, len(record.events) > 1)
     mentions = [(n, fact) for n, row in enumerate(rows) for fact in (*row.comparison.italian, *row.comparison.english)]
     paths = [row.comparison.path for row in rows]
-    readings = analysis.readings if record.events else ()
+    accounts = analysis.accounts if record.events else ()
     return {
         "record": record,
         "title": " and ".join(shown(event.underlying) for event in record.events) or record.source.label,
@@ -40,9 +41,7 @@ def notice_view(analysis: Analysis, content: bytes, password: str | None = None)
         "events": [_event_view(event) for event in record.events],
         "findings": [(finding, _row_of(finding.field, paths)) for finding in record.findings],
         "rows": rows,
-        "passages": {
-            reading.passage.language or "cover": list(_marked(reading.passage, mentions)) for reading in readings
-        },
+        "passages": {account.passage.language or "cover": list(_marked(account, mentions)) for account in accounts},
         "pages": _pages(content, password, mentions) if record.source.format == "pdf" and record.events else [],
     }
 
@@ -87,18 +86,21 @@ def _math(expression: Expression, bracketed: bool = False) -> tuple[str, Any]:
     return "mrow", [("mo", "("), *terms, ("mo", ")")] if bracketed and sign != "*" else terms
 
 
-def _marked(passage: Passage, mentions: list[Mention]) -> Iterator[dict[str, Any]]:
-    """Each sentence as runs of text, with the rows that each run is evidence for."""
+def _marked(account: Account, mentions: list[Mention]) -> Iterator[dict[str, Any]]:
+    """Each sentence as runs of text, with the rows that each run is evidence for, and whether it is unread."""
+    passage = account.passage
     own = [(row, fact.span) for row, fact in mentions if fact.passage is passage]
     for statement in passage.statements:
         spans = [(row, span) for row, span in own if span.start < statement.end and span.end > statement.start]
         label_end = statement.start + statement.sentence.label_length
-        edges = {statement.start, label_end, statement.end, *(edge for _, span in spans for edge in span)}
+        unread = [span for span, fate in account.runs(statement) if fate == "unread"]
+        edges = {statement.start, label_end, statement.end}.union(*(span for _, span in spans), *unread)
         runs = [
             (
                 passage.text[start:end].replace("\t", " │ " if statement.sentence.kind == "table" else "  "),
                 sorted({row for row, span in spans if span.start <= start < span.end}),
                 end <= label_end,
+                any(span.start <= start < span.end for span in unread),
             )
             for start, end in pairwise(sorted(edge for edge in edges if statement.start <= edge <= statement.end))
         ]

@@ -13,6 +13,7 @@ _MARK = re.compile(r"[(\[]?(?:\d{1,2}(?:, ?\d{1,2})*|[*∗†‡§]{1,3}|[a-z]|[
 _RAISED_DIGITS = re.compile("⁽?[⁰¹²³⁴-⁹]+⁾?")
 _PLAIN_DIGITS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789", "⁽⁾")
 _SPACED = "=×→+−·⋅÷"
+_LONGEST_SYMBOL = 5
 _TALL = frozenset("()[]{}")
 
 
@@ -215,7 +216,8 @@ def _is_spaced(text: str, last: Run, run: Run, tracked: bool) -> bool:
         return gap > 0.185
     if before.isalpha() and after.isalpha() and last.kind == "text":
         lone = len(last.text) == 1 or len(run.text) == 1
-        if last.font == run.font and is_italic(run.font) and (lone or before.isupper()):
+        in_a_formula = max(len(last.text), len(run.text)) <= _LONGEST_SYMBOL and (lone or before.isupper())
+        if last.font == run.font and is_italic(run.font) and in_a_formula:
             return gap > 0.235
         if before == "f":
             return gap > 0.09

@@ -13,6 +13,7 @@ from extractor.readers.pdf.rows import Row, Table, split_rows
 # In ems: the gap that suggests a column, and what must remain of it down the whole table.
 _WIDE, _NARROW = 0.7, 0.42
 _LIST_MARKER = re.compile(r"\(?(?:\d{1,2}(?:\.\d{1,2})*|[a-zA-Z]|[ivx]{1,4})[.)]|\d(?:\.\d)*|\*+\)?|[^\w€]|o")
+_TWO_WORDS = re.compile(r"[A-Z]?[a-zà-ù]+ [a-zà-ù]+[.,]")
 _OPERATORS = "=×+−·"
 
 Span = tuple[float, float]
@@ -84,6 +85,9 @@ def _is_ordinary_gap(words: list[Run], gaps: list[float], index: int) -> bool:
     if index == 0 and marker and gaps[0] < 3.5 * after.size:
         return True
     if before.text[-1] in _OPERATORS or after.text[0] in _OPERATORS:
+        return True
+    # A justified line that ends in a forced break may have but two words, at its two ends.
+    if len(words) == 2 and _TWO_WORDS.fullmatch(f"{before.text} {after.text}"):
         return True
     gap = gaps[index]
     slack = 0.07 * after.size + 0.03 * gap

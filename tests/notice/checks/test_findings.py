@@ -21,7 +21,11 @@ ERRORS = [
     ("language_mismatch", AVVISO, "Stock options on", "Stock futures on"),
     ("language_mismatch", AVVISO, "four decimal", "three decimal"),
     ("language_mismatch", AVVISO, "EXERCISE\tMarch 6, 2020.", "EXERCISE\tNone."),
-    ("figure_mismatch", AVVISO, "Gli uffici", "I 12 uffici", "The market's offices", "The market's 13 offices"),
+    ("unread_figure", ITALIAN, "Gli uffici", "I 12 uffici"),
+    (
+        *("figure_mismatch", AVVISO, "Gli uffici", "L'assemblea si è tenuta il 2 marzo 2020. Gli uffici"),
+        *("The market's offices", "The meeting was held on 3 March 2020. The market's offices"),
+    ),
     ("conflicting_mentions", ITALIAN, "quotata alla chiusura del 6", "quotata alla chiusura del 5"),
     ("title_mismatch", ITALIAN, "RAGGRUPPAMENTO DELLE", "FRAZIONAMENTO DELLE"),
     ("title_mismatch", ITALIAN, "Avviso : ALFA MARE", "Avviso : BETA MONTE"),
@@ -73,7 +77,6 @@ WARNINGS = [
     ("formula_repaired", ITALIAN, r"\frac{1}{K}", "1"),
     ("formula_unusual", DIVIDEND, "- D}{P_{cum}}", "- D}{P_{cum} + D}"),
     ("loose_wording", ITALIAN, "CONTRATTI DI OPZIONE\n", "CONTRATTI DI OPZIONE E FUTURES\n"),
-    ("unread_figure", ITALIAN, "Gli uffici", "I 12 uffici"),
 ]
 
 

@@ -53,6 +53,7 @@ def typeset_corpus(producer):
     return dict(zip(SPECIMENS, typeset_all(jobs, producer), strict=True))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("specimen", SPECIMENS, ids=lambda path: path.stem)
 @pytest.mark.parametrize("producer", [pytest.param(name, marks=needs_program(PROGRAMS[name])) for name in PROGRAMS])
 def test_a_typeset_specimen_gives_the_record_of_its_text(producer, specimen, engine):
