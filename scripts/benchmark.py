@@ -113,7 +113,7 @@ def bench_parse(folder: Path, _: int) -> None:
             pdf, text, plumber, pdfium = best_of(
                 (parse_ok, pdfs), (parse_ok, texts), (plumber_text, pdfs), (pdfium_text, pdfs)
             )
-            row(f"PDF notice / pdfplumber ({title})", pdf, plumber, 0.25)
+            row(f"PDF notice / pdfplumber ({title})", pdf, plumber, 0.13)
             row(f"PDF notice / PDFium's bare text ({title})", pdf, pdfium, 3)
             row(f"Text notice / pdfplumber ({title})", text, plumber, 0.05)
     others = [unrelated_pdf(seed) for seed in range(200)]

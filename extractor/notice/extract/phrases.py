@@ -115,7 +115,7 @@ class PhraseReader:
     def _by_phrases(self, rule: Rule, parts: list[Part], scope: int) -> Iterator[Fact]:
         passage, tokens = self._passage, self._passage.tokens
         also = tokens.any_of(rule.also) & ~self._qualifiers
-        ends = tokens.everywhere & ~self._holds(rule.not_before) if rule.not_before else tokens.everywhere
+        ends = (scope | scope >> 1) & ~(self._holds(rule.not_before) if rule.not_before else 0)
         gap = (self.filler | also | self._tolerated & ~self.telling) & ~tokens.any_of(rule.not_across)
         finder = Finder(parts, tokens, gap, ends)
         finder.open &= scope if rule.field in _UNCLAIMING or rule.field in _MENTIONS else scope & ~self._negated

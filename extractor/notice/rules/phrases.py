@@ -211,15 +211,16 @@ def _rarity(terms: Terms) -> int:
 class Phrases:
     """The phrases of a rule or of a condition. Where two begin at one place, the first counts."""
 
-    __slots__ = ("parts",)
+    __slots__ = ("_needs", "parts")
 
     def __init__(self, parts: list[Part]) -> None:
         self.parts = parts
+        self._needs = [(part, sorted(part.needs, key=_rarity, reverse=True)) for part in parts]
 
     def possible(self, tokens: Tokens) -> list[Part]:
         """Those whose words the text has."""
         lacks = tokens.places.keys().isdisjoint
-        return [part for part in self.parts if not any(map(lacks, part.needs))]
+        return [part for part, needs in self._needs if not lacks(needs[0]) and not any(map(lacks, needs))]
 
     def starts(self, tokens: Tokens) -> int:
         """Where a condition holds. It reads nothing, so its gaps pass over anything in the sentence."""

@@ -22,6 +22,20 @@ TOKEN = re.compile(
 _MARKS = {",": ",", "(": "{bracket}", '"': "{quote}"}
 
 
+class _AnyOf(dict[Terms, int]):
+    """The tokens that stand for any of some terms, worked out when first asked for."""
+
+    def __init__(self, places: dict[str, int]) -> None:
+        self._places, self._present = places, frozenset(places)
+
+    def __missing__(self, terms: Terms) -> int:
+        bits = 0
+        for term in terms & self._present:
+            bits |= self._places[term]
+        self[terms] = bits
+        return bits
+
+
 class Tokens:
     """`places` has the tokens that each term stands for, and the places after a comma, bracket or quotation mark."""
 
@@ -52,7 +66,7 @@ class Tokens:
         self.in_sentences = self.everywhere & ~self["{end}"]
         # The tokens of each name but its last.
         self.name_goes_on = 0
-        self._of_terms: dict[Terms, int] = {}
+        self.any_of = _AnyOf(self.places).__getitem__
 
     def _tell_percentages(self) -> None:
         """A figure before `%` is a percentage, and one beside `/` is no value of its own."""
@@ -82,16 +96,7 @@ class Tokens:
         """No phrase matches these tokens any longer."""
         kept = ("{start}", "{end}", *_MARKS.values())
         self.places = {term: where if term in kept else where & ~bits for term, where in self.places.items()}
-        self._of_terms.clear()
-
-    def any_of(self, terms: Terms) -> int:
-        bits = self._of_terms.get(terms)
-        if bits is None:
-            bits = 0
-            for term in self.places.keys() & terms:
-                bits |= self.places[term]
-            self._of_terms[terms] = bits
-        return bits
+        self.any_of = _AnyOf(self.places).__getitem__
 
     def bit(self, index: int) -> int:
         return 1 << (self.count - index)
