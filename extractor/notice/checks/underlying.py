@@ -38,7 +38,9 @@ def _other_company(rank: Rank, top: Rank, fact: Fact, case: EventCase) -> Findin
     if rank >= Rank.GIVEN_UP and not _is_only_afterwards(fact, case):
         return error(_code(fact, case), "underlying.name", message)
     is_moved_to = any(same_share(fact.value, each.value) for each in case.facts["new_underlying"] if not each.weak)
-    if event.action in TWO_COMPANIES and top < Rank.IN_A_TITLE and not is_moved_to:
+    # In a demerger the contracts are on the company that is divided.
+    decisive = Rank.GIVEN_UP if event.action == "demerger" else Rank.IN_A_TITLE
+    if event.action in TWO_COMPANIES and top < decisive and not is_moved_to:
         return error("conflicting_mentions", "underlying.name", f"{message}, and no words say which has the contracts")
     if _is_short_or_long_form(name, event.underlying.name) and fact.field == "company":
         return None

@@ -119,7 +119,9 @@ class _Accountant:
     def _tail(self, statement: Statement, bits: int) -> int:
         """The words after the last thing that a sentence was understood to say. A clause that is added stands there."""
         phrases, tokens = self._reading.phrases, self._tokens
-        said = bits & (phrases.stated | phrases.of_their_kind & phrases.taken | self._read & tokens[FIGURE])
+        # Words that would be harmless alone are not so after a term: they may say how it applies.
+        harmless = 0 if bits & phrases.terms else phrases.of_their_kind & phrases.taken
+        said = bits & (phrases.stated | harmless | self._read & tokens[FIGURE])
         last = said & -said
         if not said or statement in self._reading.tables or statement.role in ("title", "margin"):
             return 0
@@ -159,7 +161,7 @@ class _Accountant:
             # The English does not prevail, so it may put what it states in its own words.
             excused |= tokens[WORD] & ~tail & ~reading.phrases.changing & ~tokens["{count}"]
         if passage.language == "en":
-            excused |= self._plain & ~self._last_clause(tail)
+            excused |= self._plain & ~tail
         return excused
 
     def _label(self, statement: Statement, bits: int) -> int:

@@ -24,6 +24,8 @@ _NOT_READING = {"sign", "topic", "caution"}
 _DOUBTS = {"estimate", "another market"}
 # A sentence that only mentions these has said nothing that was understood.
 _MENTIONS = {"contract", "share", "class", "company", "symbol", "subject", "publisher", "relation", "filler", "void"}
+# These say what a sentence is about, and set no term.
+_SETTING = {"harmless", "legal_basis", "reference", "kind", "action", "method", "aside", "event_date", "underlying"}
 # Once read, these are asides in their sentence, which a later rule's gap passes over.
 _PASSABLE = {"filler", "void", "reference", "legal_basis", "symbol", "action", "contract", *SHARE_FIELDS}
 
@@ -53,8 +55,8 @@ class PhraseReader:
         self.changing = self._qualifiers | tokens.any_of(words("changes")) & ~passage.legal_names
         self.telling = self.changing | tokens.any_of(words("narrowing")) & ~passage.legal_names
         self.filler = tokens.any_of(words("filler")) & ~self.telling | passage.numbering | tokens["{address}"]
-        # What rules took, and what of that says more than that something is mentioned.
-        self.taken = self.stated = self.in_names = 0
+        # What rules took; what of that says more than that something is mentioned; and what of that sets a term.
+        self.taken = self.stated = self.terms = self.in_names = 0
         # The words that belong to a harmless sentence's kind.
         self.of_their_kind = 0
         # The words that are filler only by their company.
@@ -196,4 +198,5 @@ class PhraseReader:
         is_denial = field == "void" and hit.taken & (self._qualifiers | self._figures)
         if field not in _MENTIONS or is_labelled or is_denial or isinstance(rule.wording, Pattern):
             self.stated |= hit.taken if field != "harmless" else 0
+            self.terms |= hit.taken if field not in _SETTING else 0
             self.understood.add(statement)
