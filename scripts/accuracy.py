@@ -25,8 +25,12 @@ def report(title: str, notices: list[Path], show_misses: bool) -> bool:
         record, expected = extractor.parse(notice), expected_record(notice)
         scores = list(score(record.to_dict(), expected))
         missed = [result for result in scores if result.outcome != "right"]
-        for result in scores:
-            by_field[re.sub(r"^events\.\d+\.", "", result.path)][result.outcome] += 1
+        # The values of a misleading notice bind only a record that is ok.
+        is_misleading = isinstance(expected["status"], list)
+        tally.update(["misleading", f"misleading {record.status}"] * is_misleading)
+        for result in scores if record.status == "ok" or not is_misleading else ():
+            if result.path != "status":
+                by_field[re.sub(r"^events\.\d+\.", "", result.path)][result.outcome] += 1
         if record.status == "ok":
             tally.update(f"{result.outcome} but ok" for result in missed)
         if expected["status"] == "ok":
@@ -41,8 +45,10 @@ def report(title: str, notices: list[Path], show_misses: bool) -> bool:
         print(f"{'field':40}{'right':>8}{'missing':>8}{'wrong':>8}")
         for field, counts in [*sorted(by_field.items()), ("all", total)]:
             print(f"{field:40}" + "".join(f"{counts[outcome]:8}" for outcome in OUTCOMES))
-    print(f"fields right: {total['right']} of {total.total()} ({total['right'] / total.total():.1%})")
+    print(f"fields right: {total['right']} of {total.total()} ({total['right'] / (total.total() or 1):.1%})")
     print(f"in records marked ok: {tally['wrong but ok']} wrong, {tally['missing but ok']} missing")
+    if tally["misleading"]:
+        print(f"misleading notices: {tally['misleading']}, of which {tally['misleading review']} in review")
     print(f"sound notices not ok: {tally['sound'] - tally['sound ok']} of {tally['sound']}")
     return not tally["wrong but ok"]
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 from decimal import Decimal, InvalidOperation
 
 from extractor.adjustment.core import Adjusted, AdjustmentError, Series, apply_events
-from extractor.adjustment.matching import is_on, share_key, symbols_for
+from extractor.adjustment.matching import share_key, symbols_for, verdict
 from extractor.adjustment.preparing import prepared
 from extractor.history.merged import event_id
 from extractor.history.merging import merge_records
@@ -49,7 +49,7 @@ def adjust(
 
     def is_meant(event: Event, now: Series) -> bool:
         cells = (now.underlying or "").upper(), (now.class_symbol or "").upper()
-        return not is_named or is_on(event, symbols[share_key(event)], *cells)
+        return not is_named or any(verdict(event, symbols[share_key(event)], cell) == "yes" for cell in cells)
 
     return apply_events(ready, series, is_meant)[0]
 

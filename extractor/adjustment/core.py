@@ -82,7 +82,7 @@ def third_friday(year: int, month: int) -> date:
 def reason_to_leave(event: Event, series: Series) -> str | None:
     """Why the event does not touch a series on its underlying, if it does not."""
     assert event.effective_date
-    kind = "option" if series.type in ("call", "put") else series.type
+    kind = _contract(series)
     if kind not in event.contracts:
         return f"the notice does not cover {kind.replace('_', ' ')}s"
     if series.exercised_on and series.exercised_on <= (event.unadjusted_through or event.effective_date):
@@ -228,12 +228,25 @@ def _new_class(symbol: str, event: Event, flags: list[str]) -> str | None:
     return symbol
 
 
+def lot_before(event: Event, series: Series) -> int | None:
+    """The notice's own lot for this kind of contract."""
+    kind = _contract(series)
+    return next((lot.before for lot in event.lots if lot.contract == kind), None) or event.lot.before
+
+
+def _contract(series: Series) -> str:
+    return "option" if series.type in ("call", "put") else series.type
+
+
 def _deliverable(event: Event, series: Series) -> tuple[BasketPart, ...]:
     """The printed quantities are for the notice's lot; a series adjusted before has them in proportion to its own."""
-    own = (part.shares for part in event.basket if part.name == event.underlying.name)
-    standard = event.lot.before or next(own, None)
-    if standard is None or standard == series.lot:
+    standard = lot_before(event, series)
+    # A basket can hold fewer of the old share than the lot did, so that part tells the lot only where the two agree.
+    holds_the_lot = any(part.name == event.underlying.name and part.shares == series.lot for part in event.basket)
+    if standard == series.lot or (standard is None and holds_the_lot):
         return tuple(event.basket)
+    if standard is None:
+        raise AdjustmentError("the notice does not say which lot its basket replaces: give --set lot.before=N")
     scale = _EXACT.divide(series.lot, standard)
     return tuple(
         replace(part, shares=trimmed(_EXACT.quantize(part.shares * scale, _step(6)[0]))) for part in event.basket

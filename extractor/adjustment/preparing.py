@@ -1,5 +1,6 @@
 """Makes events ready for the core: cleared for use, each with its K, in date order."""
 
+import re
 from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
@@ -35,17 +36,19 @@ def prepared(
 ) -> list[AnyEvent]:
     """`k` and `inputs` are for the one event that lacks a K; if none does, they must agree with the only event.
 
-    Inputs such as `rounding.strike` are for every event whose notice leaves that rounding out.
+    The inputs `lot.before` and `rounding.strike`, and their like, are for every event whose notice leaves them out.
     """
     for event in events:
         _check_usable(event, accept_review, condition_met)
     inputs = dict(inputs or {})
     places = {name: inputs.pop(f"rounding.{name}") for name in _ROUNDINGS if f"rounding.{name}" in inputs}
     events = [_with_rounding(event, places, has_k=k is not None) for event in events]
+    if (lot := inputs.pop("lot.before", None)) is not None:
+        events = [_with_old_lot(event, lot) for event in events]
     by_ratio = [event for event in events if event.method == "ratio"]
     meant = [event for event in by_ratio if event.k.value is None] or by_ratio
     if (k is not None or inputs) and len(meant) != 1:
-        problem = f"{len(meant)} events could take it: adjust for them one at a time" if meant else "no event has a K"
+        problem = f"{len(meant)} events could take it: pick one at a time with --event" if meant else "no event has a K"
         raise AdjustmentError(f"K or its inputs were given, but {problem}")
     ready = [
         replace(event, k=replace(event.k, value=_k(event, *((k, inputs) if event is meant[0] else (None, {})))))
@@ -96,6 +99,21 @@ def _with_rounding(event: AnyEvent, given: Mapping[str, Decimal], has_k: bool) -
         options = " ".join(f"--set rounding.{name}=N" for name in missing)
         raise RefusedError(f"IDEM's rounding may not hold for {_name(event)}; give the decimal places with {options}")
     return event
+
+
+def _with_old_lot(event: AnyEvent, lot: Decimal) -> AnyEvent:
+    if lot < 1 or lot != int(lot):
+        raise AdjustmentError("lot.before is a whole number of shares")
+    if event.lot.before not in (None, lot):
+        raise AdjustmentError(f"lot.before = {lot} contradicts the notice, which says {event.lot.before}")
+    return replace(event, lot=replace(event.lot, before=int(lot)))
+
+
+def read_figure(text: str, name: str) -> Decimal:
+    """As a person types it, with either decimal mark."""
+    if not re.fullmatch(r"[0-9]{1,12}(?:[.,][0-9]{1,18})?", text.strip()):
+        raise AdjustmentError(f"{name} takes a number such as 0.25, not {text}")
+    return Decimal(text.replace(",", "."))
 
 
 def _k(event: Event, given: Decimal | None, inputs: Mapping[str, Decimal]) -> Decimal:

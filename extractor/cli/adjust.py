@@ -1,12 +1,11 @@
 """adjust."""
 
-import re
 import shutil
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from datetime import datetime
+from datetime import date
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -14,15 +13,13 @@ from typing import Any
 import click
 
 from extractor.adjustment.core import AdjustmentError
-from extractor.adjustment.matching import symbols_for
-from extractor.adjustment.preparing import RefusedError, prepared
+from extractor.adjustment.preparing import RefusedError, read_figure
 from extractor.cli.options import (
     FILE,
     analyses,
     assignments,
-    counted,
     date_options,
-    format_of,
+    hint_at_ex_dates,
     opened,
     reading_options,
     tell,
@@ -33,20 +30,17 @@ from extractor.model.showing import shown
 from extractor.outputs.escaping import printable
 from extractor.outputs.files import whole_file
 from extractor.pipeline import Options
-from extractor.positions.book import PositionsFile
-from extractor.positions.columns import PositionsError
-from extractor.positions.rows import Tally
-from extractor.positions.sheets import XlsxSheet
+from extractor.positions import telling
+from extractor.positions.book import Book
+from extractor.positions.headings import IGNORE, ROLES
+from extractor.positions.report import Report
+from extractor.positions.saving import FORMATS
+from extractor.positions.stops import Choices, PositionsError, names_rows
 
-_FORMATS = ("csv", "xlsx", "json", "jsonl")
-_MOST_SHARES_NAMED = 10
-_FLAGS = {
-    "tie": "rounded up from an exact tie; IDEM's rule for ties is unconfirmed",
-    "class_mismatch": "class left blank, as the notice contradicts itself on it",
-    "class_not_listed": "class kept, as the notice's class table does not list it",
-    "suffix_unknown": "series code kept, as its next suffix is not known",
-    "exercised_while_suspended": "adjusted, though exercised after the last day for the old terms",
-}
+_WRITABLE = {".xlsx": "xlsx", ".json": "json", ".jsonl": "jsonl"}
+_TEXT_SUFFIXES = ("", ".csv", ".tsv", ".txt", ".dat", ".out", ".tmp", ".new")
+_OTHER_WORKBOOKS = (".xlsm", ".xlsb", ".xls", ".xltx", ".ods", ".numbers")
+_MOST_ROWS_SHOWN = 100
 
 
 @click.command("adjust", short_help="Adjust a positions file for the events in notices or the archive.")
@@ -61,19 +55,30 @@ _FLAGS = {
     help="Apply the archive's events instead; alone, the default archive's.",
 )
 @date_options
-@click.option("--symbol", "ties", metavar="[NAME=]SYMBOL", multiple=True, help="What the file calls the underlying.")
+@click.option("--event", "event_ids", metavar="ID", multiple=True, help="Apply only this event; may be repeated.")
+@click.option("--symbol", "symbols", metavar="[NAME=]SYMBOL", multiple=True, help="What the file calls the underlying.")
 @click.option("--k", metavar="K", help="K, where the notice gives only its formula.")
 @click.option(
     "--set",
     "inputs",
     metavar="NAME=VALUE",
     multiple=True,
-    help="An input of K, such as price_cum=3.98, or a rounding that the notice lacks, such as rounding.strike=2.",
+    help="What the notice lacks: an input of K such as price_cum=3.98, lot.before, or rounding.strike.",
 )
 @click.option("--accept-review", is_flag=True, help="Apply an event that is in review.")
 @click.option("--condition-met", is_flag=True, help="Apply an event that awaited an approval.")
+@click.option("--column", "columns", metavar="ROLE=HEADING", multiple=True, help="Which column holds what.")
+@click.option("--sheet", "sheets", metavar="NAME", multiple=True, help="Adjust only this sheet of a workbook.")
+@click.option("--adjust-rows", metavar="ROWS", multiple=True, help="Adjust these in spite of a doubt.")
+@click.option("--leave-rows", metavar="ROWS", multiple=True, help="Leave these alone.")
+@click.option("--series", "series_list", type=FILE, help="The exchange's list of old and new codes and ISINs.")
 @click.option("--decimal-mark", type=click.Choice([".", ","]), help="The file's, where its numbers do not show it.")
-@click.option("--format", "form", type=click.Choice(_FORMATS), help="Default: by the name of --output, else CSV.")
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(FORMATS),
+    help="Default: by the name of --output; else a table on a terminal, CSV in a pipe.",
+)
 @click.option("--output", "-o", type=FILE, help="Default: standard output.")
 @reading_options
 def adjust_command(
@@ -81,66 +86,80 @@ def adjust_command(
     more_notices: tuple[str, ...],
     notices: tuple[str, ...],
     archive: Path | None,
-    start: datetime | None,
-    end: datetime | None,
-    ties: tuple[str, ...],
-    k: str | None,
-    inputs: tuple[str, ...],
-    accept_review: bool,
-    condition_met: bool,
-    decimal_mark: str | None,
+    start: date | None,
+    end: date | None,
+    event_ids: tuple[str, ...],
+    series_list: Path | None,
     form: str | None,
     output: Path | None,
-    **reading: Any,
+    **options: Any,
 ) -> None:
-    """Adjust POSITIONS, a CSV or xlsx file, and write it back with the old values beside the new.
+    """Adjust POSITIONS, a CSV file or a workbook, and write it back with the old values beside the new.
 
-    Its columns are series, type (call, put, future), strike, lot, price and quantity, and optionally underlying, class,
-    expiry and exercised_on, in English or Italian.
+    The roles of its columns are series, type, strike, lot, price, quantity, underlying, class, expiry, exercised_on,
+    trade_date and isin; --column ignore=HEADING gives a column none. ROWS is a line, as in 12, 12-20 or Sheet!12, or
+    the name of a doubt that a stop gives.
     """
     if bool(notices) == bool(archive) or (more_notices and not notices):
         raise click.UsageError("give either --notice FILE... or --archive FILE")
-    form = form or format_of(output, _FORMATS)
-    if form == "xlsx" and not output and sys.stdout.isatty():
-        raise click.UsageError("xlsx needs --output")
-    given_k = None if k is None else _decimal(k, "--k")
-    given = {name: _decimal(value, f"--set {name}") for name, value in assignments(inputs, "--set").items()}
-    events = _from_archive(archive) if archive else _from_notices((*notices, *more_notices), Options(**reading))
-    first, last = (start or datetime.min).date(), (end or datetime.max).date()
-    events = [event for event in events if not event.effective_date or first <= event.effective_date <= last]
-    if not events:
-        raise click.ClickException("there is no event to apply" + " between those dates" * bool(start or end))
+    form = _format(form, output, positions)
+    reading = Options(**{name: options.pop(name) for name in ("password", "grammars", "pdf_engine")})
+    choices = _choices(**options)
+    events = _from_archive(archive) if archive else _from_notices((*notices, *more_notices), reading)
+    events = _picked(events, event_ids, start, end)
+    book = None
     try:
         with _rereadable(positions) as path:
-            file, symbols = PositionsFile(path, decimal_mark), symbols_for(events, ties)
-            # An event on a share that the file does not hold needs neither its K nor anyone's word.
-            held = file.events_held(events, symbols)
-            ready = (
-                prepared(held, k=given_k, inputs=given, accept_review=accept_review, condition_met=condition_met)
-                if held
-                else []
-            )
+            book = Book(path, events, choices)
+            for line in telling.column_lines(book.blocks):
+                tell(line)
             with whole_file(output) as stream:
-                tally = file.write(ready, symbols, form, stream)
-                _check_some_row_matched(tally, events)
+                book.adjust(form, stream, series_list)
     except RefusedError as refusal:
-        for finding in (f for event in held for f in event.findings if f.severity == "error" and not accept_review):
+        for finding in (f for event in (book.held if book else ()) for f in event.findings if f.severity == "error"):
             tell(f"{finding.code}: {finding.message}")
         raise click.ClickException(printable(str(refusal))) from None
     except AdjustmentError as cause:
         raise click.UsageError(printable(str(cause))) from None
     except PositionsError as cause:
         raise click.ClickException(printable(f"{positions}: {cause}")) from None
-    _report(tally, ready, file)
-    moved = {event.id for event in ready if event.new_underlying}
-    if unmatched := [event for event in events if event.id not in tally.matched | moved]:
-        tell(f"No row is on {_shares(unmatched)}. If the file holds it under a symbol, give that with --symbol")
+    if form == "table" or (output and sys.stdout.isatty()):
+        _show(book.report)
+    _report(book)
+    if form == "table":
+        tell("Nothing was written: give --output FILE.")
 
 
-def _decimal(text: str, option: str) -> Decimal:
-    if not re.fullmatch(r"[0-9]{1,12}(?:[.,][0-9]{1,18})?", text):
-        raise click.UsageError(printable(f"{option} takes a number such as 0.25, not {text}"))
-    return Decimal(text.replace(",", "."))
+def _format(form: str | None, output: Path | None, positions: Path) -> str:
+    if output is None:
+        if form == "xlsx" and sys.stdout.isatty():
+            raise click.UsageError("xlsx needs --output")
+        return form or ("table" if sys.stdout.isatty() else "csv")
+    suffix = output.suffix.lower()
+    is_text = suffix in _TEXT_SUFFIXES or suffix == positions.suffix.lower() or suffix[1:].isdigit()
+    chosen = form or _WRITABLE.get(suffix, "csv" if is_text else None)
+    if suffix in _OTHER_WORKBOOKS or chosen in (None, "table") or (suffix == ".xlsx" and chosen != "xlsx"):
+        what = f"{form} into {output.name}" if form else f"a {suffix} file"
+        raise click.UsageError(printable(f"cannot write {what}: name an .xlsx, .csv, .json or .jsonl file"))
+    return str(chosen)
+
+
+def _choices(k: str | None, inputs: Sequence[str], columns: Sequence[str], **others: Any) -> Choices:
+    pairs = [(role.strip().lower(), heading) for role, _, heading in (text.partition("=") for text in columns)]
+    if wrong := [role for role, heading in pairs if role not in (*ROLES, IGNORE) or not heading]:
+        roles = ", ".join((*ROLES, IGNORE))
+        raise click.UsageError(printable(f"--column takes ROLE=HEADING, not {wrong[0]}; the roles are {roles}"))
+    if wrong := [text for text in (*others["adjust_rows"], *others["leave_rows"]) if not names_rows(text)]:
+        raise click.UsageError(printable(f"{wrong[0]} is no line, range of lines or name of a doubt"))
+    given = {name: _figure(value, f"--set {name}") for name, value in assignments(inputs, "--set").items()}
+    return Choices(k=None if k is None else _figure(k, "--k"), inputs=given, columns=pairs, **others)
+
+
+def _figure(text: str, option: str) -> Decimal:
+    try:
+        return read_figure(text, option)
+    except AdjustmentError as cause:
+        raise click.UsageError(printable(str(cause))) from None
 
 
 def _from_archive(path: Path) -> list[MergedEvent]:
@@ -158,6 +177,23 @@ def _from_notices(paths: tuple[str, ...], options: Options) -> list[MergedEvent]
     return merge_records(records)
 
 
+def _picked(events: list[MergedEvent], ids: Sequence[str], start: date | None, end: date | None) -> list[MergedEvent]:
+    named = set()
+    for text in ids:
+        fitting = [event.id for event in events if event.id.startswith(text.upper())]
+        if len(fitting) != 1:
+            known = ", ".join((fitting or [event.id for event in events])[-10:])
+            raise click.UsageError(printable(f"--event {text} does not single out an event; there are {known}"))
+        named.update(fitting)
+    events = [event for event in events if event.id in named or not ids]
+    hint_at_ex_dates(events, start, end)
+    first, last = start or date.min, end or date.max
+    events = [event for event in events if not event.effective_date or first <= event.effective_date <= last]
+    if not events:
+        raise click.ClickException("there is no event to apply" + " between those dates" * bool(start or end))
+    return events
+
+
 @contextmanager
 def _rereadable(path: Path) -> Iterator[Path]:
     """The file is read in several passes, which a pipe does not allow."""
@@ -171,31 +207,28 @@ def _rereadable(path: Path) -> Iterator[Path]:
         yield copy
 
 
-def _check_some_row_matched(tally: Tally, events: list[MergedEvent]) -> None:
-    if tally.adjusted or tally.adjusted_before or tally.on_the_underlying:
-        return
-    if not tally.left:
-        raise PositionsError("there are no positions below the header")
-    raise PositionsError(
-        f"no row is on {_shares(events)}. The file has {', '.join(sorted(tally.underlyings_seen))}. "
-        "If one of those is the share, name it with --symbol"
-    )
+def _show(report: Report) -> None:
+    from extractor.outputs.terminal import print_table
+
+    changes = report.changes[:_MOST_ROWS_SHOWN]
+    rows = [
+        (place, *(cell for pair in telling.old_and_new(result) for cell in pair), "\n".join(telling.remarks(result)))
+        for place, result in changes
+    ]
+    if rows:
+        headings = ("Line", "Series", "New series", "Strike\nor price", "New", "Lot", "New lot", "Remarks")
+        print_table(headings, rows, unwrapped=headings[3:7])
+        click.echo(f"... and {report.adjusted - len(rows):,} more\n" if report.adjusted > len(rows) else "")
+    if left := sorted(report.rows_left, key=lambda row: report.left[row.reason])[:_MOST_ROWS_SHOWN]:
+        print_table(("Line", "Left alone", "Why"), left)
+        click.echo(f"... and {report.left.total() - len(left):,} more\n" if report.left.total() > len(left) else "")
 
 
-def _shares(events: list[MergedEvent]) -> str:
-    shares = list(dict.fromkeys(shown(event.underlying) for event in events))
-    unnamed = len(shares) - _MOST_SHARES_NAMED
-    return " or ".join(shares[:_MOST_SHARES_NAMED]) + (f" or {unnamed} more" if unnamed > 0 else "")
-
-
-def _report(tally: Tally, events: list[MergedEvent], file: PositionsFile) -> None:
-    for event in events:
+def _report(book: Book) -> None:
+    for event in book.held:
         tell(f"{event.id}: {shown(event.underlying)}" + (f", K {shown(event.k.value)}" if event.k.value else ""))
-    before = f", {tally.adjusted_before:,} adjusted before" if tally.adjusted_before else ""
-    tell(f"{counted(tally.adjusted, 'row')} adjusted{before}, {tally.left.total():,} left alone")
-    for reason, count in tally.left.most_common():
-        tell(f"  {count:,} left: {reason}")
-    for flag, count in tally.flags.most_common():
-        tell(f"  {count:,} flagged {flag}: {_FLAGS.get(flag, _FLAGS['tie'])}")
-    if isinstance(file.sheet, XlsxSheet) and file.sheet.formulas:
-        tell(f"{counted(file.sheet.formulas, 'formula')} in the workbook gave way to saved values or text")
+    tell(telling.summary_line(book.report))
+    for line in (*telling.count_lines(book.report), *book.report.differences[:_MOST_ROWS_SHOWN]):
+        tell(f"  {line}")
+    for note in book.report.notes:
+        tell(note)

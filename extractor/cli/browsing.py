@@ -2,7 +2,7 @@
 
 import getpass
 import sys
-from datetime import date, datetime
+from datetime import date, timedelta
 from pathlib import Path
 from typing import Any, get_args
 
@@ -14,9 +14,9 @@ from extractor.cli.options import (
     Command,
     archive_option,
     assignments,
-    counted,
     date_options,
     format_of,
+    hint_at_ex_dates,
     opened,
     reading_options,
     table_or,
@@ -24,6 +24,7 @@ from extractor.cli.options import (
 )
 from extractor.history.merged import MergedEvent
 from extractor.model.record import Action
+from extractor.model.showing import counted
 from extractor.outputs import terminal
 from extractor.outputs.files import whole_file
 from extractor.outputs.streams import write_events, write_json, write_records
@@ -50,9 +51,11 @@ def _filters(command: Command) -> Command:
 
 
 def _selected(
-    store: Archive, start: datetime | None, end: datetime | None, upcoming: bool, awaiting_k: bool, **filters: Any
+    store: Archive, start: date | None, end: date | None, upcoming: bool, awaiting_k: bool, **filters: Any
 ) -> list[MergedEvent]:
-    events = store.events(start=start and start.date(), end=end and end.date(), **filters)
+    if start and start.year > 1:
+        hint_at_ex_dates(store.events(start=start - timedelta(7), end=start, **filters), start, end)
+    events = store.events(start=start, end=end, **filters)
     return [e for e in events if (not upcoming or e.is_upcoming(date.today())) and (not awaiting_k or e.waits_for_k)]
 
 

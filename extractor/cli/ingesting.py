@@ -13,7 +13,8 @@ import click
 from extractor.archive.ingest import IngestSummary
 from extractor.archive.reparse import Change
 from extractor.archive.store import Archive
-from extractor.cli.options import archive_option, counted, opened, reading_options
+from extractor.cli.options import archive_option, opened, reading_options
+from extractor.model.showing import counted
 from extractor.outputs.escaping import printable
 from extractor.readers.folders import walk
 

@@ -3,12 +3,14 @@
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
 from extractor.model import limits
+from extractor.model.dates import typed_day
 from extractor.notice.stages import Analysis
 from extractor.outputs.escaping import printable
 from extractor.pipeline import Options, analyse_all, read_file
@@ -16,10 +18,10 @@ from extractor.readers.folders import display_name, walk
 
 if TYPE_CHECKING:
     from extractor.archive.store import Archive
+    from extractor.history.merged import MergedEvent
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 FILE = click.Path(dir_okay=False, path_type=Path)
-DAY = click.DateTime(["%Y-%m-%d"])
 
 archive_option = click.option(
     "--archive",
@@ -57,8 +59,9 @@ def reading_options(command: Command) -> Command:
 
 
 def date_options(command: Command) -> Command:
-    start = click.option("--from", "start", type=DAY, metavar="DATE", help="Last cum day on or after YYYY-MM-DD.")
-    end = click.option("--to", "end", type=DAY, metavar="DATE", help="Last cum day on or before YYYY-MM-DD.")
+    on_or = "Last cum day on or {}, such as 2022-09-23 or 23/09/2022."
+    start = click.option("--from", "start", type=typed_day, metavar="DATE", help=on_or.format("after"))
+    end = click.option("--to", "end", type=typed_day, metavar="DATE", help=on_or.format("before"))
     return start(end(command))
 
 
@@ -109,5 +112,8 @@ def tell(message: str) -> None:
     click.echo(printable(message), err=True)
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+def hint_at_ex_dates(events: Iterable["MergedEvent"], start: date | None, end: date | None) -> None:
+    """The range is of last cum days, but people remember the ex date."""
+    for event in events:
+        if start and event.effective_date and event.effective_date < start <= (end or start) and start == event.ex_date:
+            tell(f"{start} is the ex date of {event.id}. To include it, give its last cum day, {event.effective_date}")

@@ -8,8 +8,9 @@ from typing import Any
 
 import click
 
-from extractor.cli.options import FILE, analyses, counted, reading_options, table_or, tell
+from extractor.cli.options import FILE, analyses, reading_options, table_or, tell
 from extractor.model.record import Record, json_schema
+from extractor.model.showing import counted
 from extractor.outputs.escaping import printable
 from extractor.outputs.files import whole_file
 from extractor.outputs.streams import write_records

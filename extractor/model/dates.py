@@ -2,8 +2,11 @@
 
 import re
 from collections.abc import Iterator
-from datetime import date
+from contextlib import suppress
+from datetime import date, datetime, timedelta
 from typing import NamedTuple
+
+from extractor.model.characters import fold
 
 _MONTH_NAMES = (
     "gennaio febbraio marzo aprile maggio giugno luglio agosto settembre ottobre novembre dicembre",
@@ -150,3 +153,17 @@ def _year(text: str | None) -> int | None:
         return None
     number = int(text.lstrip("'"))
     return number if len(text) > 3 else number + (1900 if number >= 90 else 2000)
+
+
+def typed_day(text: str) -> date:
+    """A day as a person types it: in ISO's order, day first, in words, or as `oggi`. Raises ValueError."""
+    folded = fold(text.strip())
+    for words, days in (("ieri yesterday", -1), ("oggi today", 0), ("domani tomorrow", 1)):
+        if folded in words.split():
+            return date.today() + timedelta(days)
+    with suppress(ValueError):
+        return datetime.strptime(folded, "%Y-%m-%d").date()
+    for mention in find_dates(re.sub(r"^([0-3][0-9])([01][0-9])(20[0-9]{2})$", r"\1/\2/\3", folded)):
+        if mention.year and mention.end - mention.start >= len(folded) and (day := mention.resolve(None)):
+            return day
+    raise ValueError(f"{text} is no date; write it as 2022-09-23 or 23/09/2022")

@@ -5,6 +5,7 @@ import time
 from extractor.model.document import UnreadableError
 
 MAX_FILE_BYTES = 50 * 2**20
+MAX_CELLS = 30_000_000
 MAX_PAGES = 200
 MAX_CHARACTERS = 1_000_000
 MAX_UNPACKED_BYTES = 500 * 2**20

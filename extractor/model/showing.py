@@ -27,3 +27,7 @@ def shown(value: object) -> str:
         case list():
             return ", ".join(map(shown, value))
     return str(value)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"

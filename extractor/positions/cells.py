@@ -1,7 +1,8 @@
 """Numbers, dates and contract types as people and spreadsheets write them."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from decimal import Decimal
@@ -13,19 +14,41 @@ from extractor.model import numbers
 from extractor.model.characters import clean, fold
 from extractor.model.dates import find_dates
 
-_TYPES: dict[SeriesType | None, str] = {
-    "call": "call|c|calls|call option|opzione call",
-    "put": "put|p|puts|put option|opzione put",
-    "future": "future|f|fut|futures|stock future|stock futures",
-    "dividend_future": "dividend future|dividend futures|future su dividendi|futures su dividendi|ssdf",
-    None: "share|shares|stock|equity|azione|azioni|titolo|cash|bond|warrant|etf",
+Row = list[Any]
+# The words of a type's cell, by what each says. "other" is a holding that is no derivative.
+_TYPE_WORDS = {
+    word: meaning
+    for meaning, words in {
+        "call": "call c calls",
+        "put": "put p puts",
+        "option": "option options opzione opzioni opt opz o iso isoalfa alfa",
+        "future": "future f fut futures ssf",
+        "dividend": "dividend dividendi dividends div ssdf",
+        "other": "share shares stock equity azione azioni az titolo cash bond obbligazione warrant etf",
+        "nothing": "su on single american americana european europea",
+    }.items()
+    for word in words.split()
 }
+DITTOS = frozenset({'"', "''", '""', "”", "“", "»", "〃", "idem", "Idem", "id.", "ditto", "Ditto"})
+_NUMBER = re.compile(r"[-+(]?(?:€ ?)?[0-9][0-9.,' ]*(?:[eE][-+]?[0-9]+)?[ €%)]*")
 _BLANK = {"", "-", "--", "n/a", "na", "n.a.", "n.d.", "nd", "null", "none", "nan", "#n/a"}
 _PLAIN = re.compile(r"[0-9]{1,12}(?:[.,](?:[0-9]{1,2}|[0-9]{4,12}))?")
 _SCIENTIFIC = re.compile(r"[0-9](?:[.,][0-9]{1,15})?[eE][-+]?0?[0-9]")
 _NUMERIC_DATE = re.compile(r"([0-9]{1,2})[-/.]([0-9]{1,2})[-/.](?:[0-9]{4}|[0-9]{2})\b")
+# 20220916, 202209, SEP22, 16SEP22 and 09/22, each with the way that a notice would write it.
+_SHORT_DATES = [
+    (r"^(20[0-9]{2})([01][0-9])([0-3][0-9])$", r"\1-\2-\3"),
+    (r"^(20[0-9]{2})[-/]?(0[1-9]|1[0-2])$", r"\2/\1"),
+    (r"^([a-z]{3,9})[-/ ]?(?:20)?([0-9]{2})$", r"\1 20\2"),
+    (r"^([0-9]{1,2})[-/ ]?([a-z]{3,9})[-/ ]?(?:20)?([0-9]{2})$", r"\1 \2 20\3"),
+    (r"^(0?[1-9]|1[0-2])[-/]([0-9]{2})$", r"\1/20\2"),
+]
 _ENOUGH_EVIDENCE = 200
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
+
+
+class Uncalculated(str):
+    """A formula that was saved without its value."""
 
 
 @dataclass(frozen=True)
@@ -38,9 +61,9 @@ class Habits:
     parted_by_commas: bool
 
 
-def learn_habits(rows: Iterable[Sequence[Any]], columns: dict[str, int], delimiter: str, mark: str | None) -> Habits:
-    amounts = [columns[name] for name in ("strike", "price", "lot") if name in columns]
-    dates = [columns[name] for name in ("expiry", "exercised_on") if name in columns]
+def learn_habits(rows: Iterable[Row], roles: dict[str, list[int]], delimiter: str, mark: str | None) -> Habits:
+    amounts = [index for role in ("strike", "price", "lot") for index in roles.get(role, ())]
+    dates = [index for role in ("expiry", "exercised_on", "trade_date") for index in roles.get(role, ())]
     marks: list[str] = []
     orders: set[bool] = set()
     for row in rows:
@@ -63,6 +86,16 @@ def _bare(text: str) -> str:
 
 def is_blank(cell: Any) -> bool:
     return cell is None or (isinstance(cell, str) and (not cell or cell.strip().lower() in _BLANK))
+
+
+def is_ditto(cell: Any) -> bool:
+    return cell in DITTOS
+
+
+def is_number(cell: Any) -> bool:
+    if isinstance(cell, str):
+        return cell.isdigit() or (_NUMBER.fullmatch(cell) is not None and not _NUMERIC_DATE.match(cell))
+    return isinstance(cell, int | float)
 
 
 def read_amount(cell: Any, habits: Habits, *, whole: bool = False) -> Decimal | None:
@@ -99,17 +132,34 @@ def _two_ways(text: str, habits: Habits, whole: bool) -> Decimal:
     raise ValueError(f"could be {decimal.normalize():f} or {thousands}: write it plainly, or give --decimal-mark")
 
 
+@lru_cache(maxsize=1024)
+def type_words(cell: Any) -> frozenset[str]:
+    """What a cell says of a contract's type; nothing if it has any other word."""
+    meanings = {_TYPE_WORDS.get(word, "") for word in re.findall(r"\w+", fold(str(cell or "")))}
+    return frozenset() if "" in meanings else frozenset(meanings - {"nothing"})
+
+
 @lru_cache(maxsize=256)
-def read_type(cell: Any) -> SeriesType | None:
-    """None for a holding that is no derivative."""
-    word = " ".join(re.findall(r"[a-z]+", fold(str(cell or ""))))
-    for kind, words in _TYPES.items():
-        if word in words.split("|"):
-            return kind
+def read_type(cells: tuple[Any, ...]) -> SeriesType | None:
+    """From a cell, or one for the kind and one for call or put. None for a holding that is no derivative."""
+    each = [type_words(cell) for cell in cells if not is_blank(cell)]
+    said = set().union(*each) if all(each) else set()
+    if said == {"other"} or ("other" in said and frozenset({"other"}) in each and not _is_a_share(cells)):
+        return None
+    said -= {"other"}
+    if said - {"option"} in ({"call"}, {"put"}):
+        return "call" if "call" in said else "put"
+    if said and said <= {"future", "dividend"}:
+        return "dividend_future" if "dividend" in said else "future"
     raise ValueError("is not call, put, future or dividend future")
 
 
-def read_day(cell: Any, month_first: bool) -> date | None:
+def _is_a_share(cells: tuple[Any, ...]) -> bool:
+    """Beside `call`, this is the kind of underlying; `warrant` is another instrument."""
+    return not any(re.search("(?i)warrant|bond|obbl", str(cell)) for cell in cells)
+
+
+def read_day(cell: Any, month_first: bool, is_expiry: bool = False) -> date | None:
     """A month alone stands for its expiry day."""
     if isinstance(cell, date):
         return cell.date() if isinstance(cell, datetime) else cell
@@ -118,9 +168,10 @@ def read_day(cell: Any, month_first: bool) -> date | None:
     text = re.sub(r"[ t][0-9]{1,2}:[0-9:.]+(?: ?[ap]m|z|[-+][0-9:]+)?$", "", fold(clean(str(cell))))
     if re.fullmatch(r"[3-7][0-9]{4}", text):
         return _SPREADSHEET_EPOCH + timedelta(int(text))
-    text = re.sub(r"^(20[0-9]{2})([01][0-9])([0-3][0-9])$", r"\1-\2-\3", text)
-    text = re.sub(r"^(20[0-9]{2})[-/]?([01][0-9])$", r"\2/\1", text)
-    text = re.sub(r"^([a-z]{3,9})[-/ ]?(?:20)?([0-9]{2})$", r"\1 20\2", text)
+    for pattern, plain in _SHORT_DATES:
+        text = re.sub(pattern, plain, text)
+    if re.fullmatch(r"[0-9]{6}", text):
+        return _six_digits(text, is_expiry)
     if month_first:
         text = re.sub(r"^([0-9]{1,2})([-/.])([0-9]{1,2})(?=\2)", r"\3\2\1", text)
     for mention in find_dates(text):
@@ -129,3 +180,32 @@ def read_day(cell: Any, month_first: bool) -> date | None:
         if day := third_friday(mention.year, mention.month) if mention.day is None else mention.resolve(None):
             return day
     raise ValueError("is no date; write it as 2020-03-20")
+
+
+def _six_digits(text: str, is_expiry: bool) -> date:
+    """The year may come first or last. Series expire on a Friday, which mostly tells."""
+    days = set()
+    for order in ("%y%m%d", "%d%m%y"):
+        with suppress(ValueError):
+            days.add(datetime.strptime(text, order).date())
+    if is_expiry and len(days) > 1:
+        monthly = {day for day in days if day == third_friday(day.year, day.month)}
+        days = monthly or {day for day in days if f"{day:%u}" == "5"} or days
+    if len(days) != 1:
+        raise ValueError(f"{'could be two dates' if days else 'is no date'}; write it as 2020-03-20")
+    return days.pop()
+
+
+def as_text(value: Any, decimal_mark: str) -> str:
+    if isinstance(value, Decimal):
+        text = str(value)
+        return (format(value, "f") if "E" in text else text).replace(".", decimal_mark)
+    if isinstance(value, int):
+        return str(value)
+    if isinstance(value, float):
+        return f"{value:.15g}".replace(".", decimal_mark)
+    if isinstance(value, tuple):
+        return " ".join(as_text(part, decimal_mark) for part in value)
+    if isinstance(value, date):
+        return value.isoformat().removesuffix("T00:00:00") if isinstance(value, datetime) else value.isoformat()
+    return "" if value is None or isinstance(value, Uncalculated) else str(value)

@@ -1,211 +1,218 @@
-"""Applies events to the rows of a positions file."""
+"""Decides what becomes of each row of a block."""
 
 import re
-from collections import Counter
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
-from functools import lru_cache, partial
-from typing import Any
+
+from msgspec.structs import replace
 
 from extractor.adjustment.core import ANOTHER_UNDERLYING, Adjusted, AdjustmentError, Series, apply_events
-from extractor.adjustment.matching import Symbols, is_on, share_key
 from extractor.history.merged import MergedEvent
-from extractor.model.characters import clean
-from extractor.model.showing import shown
-from extractor.positions.cells import Habits, is_blank, read_amount, read_day, read_type
-from extractor.positions.columns import ADDED, PositionsError, check_no_twins, columns_of
+from extractor.positions import guards
+from extractor.positions.blocks import Block, without_dittos
+from extractor.positions.cells import Row, is_blank
+from extractor.positions.codes import differ_by_suffix_alone, has_suffix, read_code
+from extractor.positions.ownership import Ownership
+from extractor.positions.reading import RowReader
+from extractor.positions.report import MOST_ROWS_KEPT, Left, Report
+from extractor.positions.restating import RowWriter
+from extractor.positions.series_list import Listed
+from extractor.positions.stops import Choices, Doubt, DoubtError, PositionsError, covers
 
-_MOST_UNDERLYINGS_LISTED = 30
-# The columns that an adjustment may change, with the attribute of a Series that each holds.
-_RESTATED = {
-    "series": "code",
-    "strike": "strike",
-    "lot": "lot",
-    "price": "price",
-    "class": "class_symbol",
-    "underlying": "underlying",
-}
+_BY_CHOICE = "left by --leave-rows"
+_MOST_LEFT_OF_A_KIND = MOST_ROWS_KEPT // 5
 
 
 @dataclass
-class Tally:
-    """What became of the rows."""
+class Run:
+    """What the blocks of one book share. `adjusted_lots` are those that each event gives, by its id."""
 
-    adjusted: int = 0
-    adjusted_before: int = 0
-    on_the_underlying: int = 0
-    left: Counter[str] = field(default_factory=Counter)
-    flags: Counter[str] = field(default_factory=Counter)
-    underlyings_seen: set[str] = field(default_factory=set)
-    # The ids of the events whose underlying some row names.
-    matched: set[str] = field(default_factory=set)
-
-
-class Ownership:
-    """Which events a row falls under, by its `underlying` and `class` cells."""
-
-    def __init__(self, header: Sequence[Any], events: Sequence[MergedEvent], symbols: Symbols) -> None:
-        self.columns = columns_of(header)
-        self._events = events
-        self._symbols = symbols
-        self._is_told = "underlying" in self.columns or "class" in self.columns
-        if not self._is_told and len(self._symbols) > 1:
-            raise AdjustmentError(
-                "the events are on several underlyings, so the file needs an underlying or class column"
-            )
-        self.ids = lru_cache(maxsize=4096)(self._ids)
-
-    def cell(self, row: Sequence[Any], name: str) -> Any:
-        index = self.columns.get(name)
-        return row[index] if index is not None and index < len(row) else None
-
-    def _ids(self, underlying: Any, class_symbol: Any) -> frozenset[str]:
-        cells = [clean(str(cell or "")).upper() for cell in (underlying, class_symbol)]
-        return frozenset(
-            event.id
-            for event in self._events
-            if not self._is_told or is_on(event, self._symbols[share_key(event)], *cells)
-        )
+    events: Sequence[MergedEvent]
+    ownership: Ownership
+    adjusted_lots: Mapping[str, set[int]]
+    choices: Choices
+    listed: Mapping[str, Listed] | None
+    report: Report
 
 
 class RowAdjuster:
-    """`header` is the file's own, followed by those of the added columns that it lacks."""
+    """`header` is the block's own, followed from column `width` on by those of our columns that it lacks."""
 
-    def __init__(self, header: Sequence[Any], events: Sequence[MergedEvent], symbols: Symbols, habits: Habits) -> None:
-        check_no_twins(header)
-        own = columns_of(header)
-        self._own_width = len(header)
-        wanted = (name for name in ADDED if name not in own and (not name.startswith("old_") or name[4:] in own))
-        self.header = [*header, *wanted]
-        self._ownership = Ownership(self.header, events, symbols)
-        self._at = self._ownership.columns
-        self._restated = [(self._at[n], self._at[f"old_{n}"], held) for n, held in _RESTATED.items() if n in self._at]
-        self._events = events
-        self._k_of = {event.id: event.k.value for event in events if event.method == "ratio"}
-        self._habits = habits
-        self._read_amount = lru_cache(maxsize=4096)(partial(read_amount, habits=habits))
-        self._read_day = lru_cache(maxsize=4096)(partial(read_day, month_first=habits.month_first))
-        self._read_lot = lru_cache(maxsize=1024)(self._lot)
-        self.tally = Tally()
+    def __init__(self, block: Block, width: int, run: Run) -> None:
+        self._block, self._run = block, run
+        self._own_width = len(block.layout.header)
+        self.header = block.layout.widened(width, run.listed is not None)
+        self._ours = block.layout.ours
+        self._reader = RowReader(block)
+        self._writer = RowWriter(block, self._reader, run.listed, run.report)
+        self._k_of = {event.id: event.k.value for event in run.events if event.method == "ratio"}
+        self._line = block.line
+        self._is_below_the_share = False
 
-    def adjust(self, row: list[Any], line: int) -> list[Any]:
+    def adjusted(self, body: Iterable[Row]) -> Iterator[Row]:
         """Amounts that changed are Decimals in the result; every other cell is as it came."""
-        if not any(row):
-            return row
-        if any(row[self._own_width :]):
-            raise PositionsError(f"line {line} has more cells than the header: is a decimal comma unquoted?")
-        row = row[: self._own_width] + [""] * (len(self.header) - min(len(row), self._own_width))
+        above_changed = False
+        for row, meant in without_dittos(self._block, body):
+            self._line += 1
+            if not any(row):
+                yield row
+                continue
+            if any(row[self._own_width :]):
+                raise PositionsError(f"line {self._line} has more cells than the header: is a decimal comma unquoted?")
+            result = meant[: self._own_width] + [""] * (len(self.header) - self._own_width)
+            changed = self._settled(result)
+            if meant is not row:
+                # A ditto mark stays wherever it still means the same.
+                spelled = self._writer.columns if changed or above_changed else ()
+                result[: len(row)] = [result[i] if i in spelled else cell for i, cell in enumerate(row)]
+            above_changed = changed
+            yield result
+
+    def _settled(self, row: Row) -> bool:
+        """Whether the row changed."""
+        choices, place = self._run.choices, self._block.place(self._line)
         try:
-            self._adjust(row)
+            if choices.leave_rows and covers(choices.leave_rows, self._block.sheet.name, self._line):
+                return self._leave(row, _BY_CHOICE, True)
+            return self._adjust(row)
+        except DoubtError as stop:
+            if stop.doubt in choices.leave_rows:
+                return self._leave(row, _BY_CHOICE, True)
+            ways = f"Give --adjust-rows {place} or --leave-rows {place}; either takes {stop.doubt} for all such rows"
+            raise DoubtError(stop.doubt, f"line {place}: {stop}. {ways}", place) from None
         except (AdjustmentError, PositionsError) as cause:
-            raise PositionsError(f"line {line}: {cause}") from None
-        return row
+            raise PositionsError(f"line {place}: {cause}") from None
 
-    def _adjust(self, row: list[Any]) -> None:
-        at, tally, cell = self._at, self.tally, self._ownership.cell
-        if is_blank(row[at["type"]]) and is_blank(row[at["lot"]]):  # a total or a remark
-            return
-        underlying, class_symbol = cell(row, "underlying"), cell(row, "class")
-        ids = self._ownership.ids(underlying, class_symbol)
-        done = str(row[at["event"]]).split() if row[at["event"]] else []
-        pending = (
-            [event for event in self._events if event.id not in done and not row[at["closed_on"]]]
-            if done
-            else self._events
-        )
-        tally.matched |= ids
-        if done:
-            self._check_same_k(row, done[-1])
+    def _is_overruled(self, doubt: Doubt) -> bool:
+        named = self._run.choices.adjust_rows
+        return bool(named) and (doubt in named or covers(named, self._block.sheet.name, self._line))
+
+    def _adjust(self, row: Row) -> bool:
+        run, reader = self._run, self._reader
+        if not reader.is_a_position(row):
+            if code := next((cell for cell in row if run.ownership.is_on_some_event(read_code(cell))), None):
+                raise PositionsError(
+                    f"{code} has no type and no lot. Fill them in, or give --leave-rows {self._block.place(self._line)}"
+                )
+            return False
+        done = self._history(row)
+        ids = self._events_on(row, bool(done))
+        pending = [] if row[self._ours["closed_on"]] else [event for event in run.events if event.id not in done]
         reason = ANOTHER_UNDERLYING
-        if ids and not ids.issubset(done) and pending:
-            series = self._series(row)
-            result, applied = apply_events(pending, series, self._is_meant) if series else (None, [])
-            if result and applied:
-                self._check_order(row, result, applied, done)
-                self._write(row, result, applied, done)
-                tally.adjusted += 1
-                return
-            reason = (result and result.reason) or "not an option or a future"
-        if done and (ids or len(pending) < len(self._events)):
-            tally.adjusted_before += 1
-            return
-        tally.left[reason.partition(" on 2")[0]] += 1
-        tally.on_the_underlying += bool(ids)
-        if not done:
-            row[at["reason"]] = reason
-        if not ids and len(tally.underlyings_seen) < _MOST_UNDERLYINGS_LISTED:
-            tally.underlyings_seen.add(str(underlying or class_symbol or "(blank)"))
+        if not ids.issubset(done) and pending:
+            outcome = self._apply(row, ids, pending, done)
+            if outcome is None:
+                return True
+            reason = outcome
+        if done and (ids or len(pending) < len(run.events)):
+            run.report.adjusted_before += 1
+            return False
+        return self._leave(row, reason, bool(ids))
 
-    def _is_meant(self, event: MergedEvent, series: Series) -> bool:
-        return event.id in self._ownership.ids(series.underlying, series.class_symbol)
+    def _events_on(self, row: Row, is_adjusted: bool) -> frozenset[str]:
+        identity = self._reader.identity(row, is_adjusted)
+        sure, doubted, doubt, why = self._run.ownership.standing(identity)
+        if doubt == "unnamed" and identity.cells and not self._is_below_the_share:
+            return sure  # a blank cell can only stand for the one above it
+        if doubt and not self._is_overruled(doubt):
+            raise DoubtError(doubt, why)
+        ids = sure | doubted if doubted else sure
+        self._is_below_the_share = bool(ids)
+        return ids
 
-    def _check_same_k(self, row: list[Any], last_applied: str) -> None:
-        """A provisional K, or one that has since been corrected, must not pass for the event's."""
-        k = self._k_of.get(last_applied)
-        used = str(row[self._at["k"]] or "").replace(",", ".").split()[-1:]
-        if k and used and re.fullmatch(r"[0-9]+(?:\.[0-9]+)?", used[0]) and Decimal(used[0]) != k:
-            message = f"was adjusted for {last_applied} with K {used[0]}, but K is now {k}"
-            raise AdjustmentError(f"the row {message}: start again from the unadjusted file")
-
-    def _check_order(self, row: list[Any], result: Adjusted, applied: list[MergedEvent], done: list[str]) -> None:
-        """An event's id opens with its date."""
-        if done and any(later[:8].isdigit() and later[:8] > applied[0].id[:8] for later in done):
-            raise AdjustmentError(
-                f"{applied[0].id} comes before an event that is already applied: start from the earlier file"
+    def _history(self, row: Row) -> list[str]:
+        """The events that our columns say the row is adjusted for, once they are seen to be this row's."""
+        if not row[self._ours["event"]]:
+            return []
+        done = str(row[self._ours["event"]]).split()
+        ks = [Decimal(k) for k in re.findall(r"[0-9]+(?:\.[0-9]+)?", str(row[self._ours["k"]] or "").replace(",", "."))]
+        if not self._is_its_own(row, ks):
+            if self._is_overruled("foreign_history"):
+                self._writer.clear(row)
+                return []
+            old = row[self._ours.get("old_series", self._ours["old_lot"])]
+            raise DoubtError(
+                "foreign_history", f"the old values ({old}) are another row's, as after a sort that left them behind"
             )
-        if result.k and row[self._at["deliverable"]]:
+        # A provisional K, or one that has since been corrected, must not pass for the event's.
+        if (k := self._k_of.get(done[-1])) and ks and ks[-1] != k:
+            message = f"was adjusted for {done[-1]} with K {ks[-1]}, but K is now {k}"
+            raise AdjustmentError(f"the row {message}: start again from the unadjusted file")
+        return done
+
+    def _is_its_own(self, row: Row, ks: list[Decimal]) -> bool:
+        """The exchange's new code may differ from the old one in more than a suffix. Then the figures must tell."""
+        code, old_code = self._reader.cell(row, "series"), row[self._ours.get("old_series", self._ours["event"])]
+        if "old_series" in self._ours and (is_blank(old_code) or differ_by_suffix_alone(old_code, code)):
+            return True
+        amount = self._reader.amount
+        for role in ("strike", "price"):
+            if f"old_{role}" in self._ours and not is_blank(old := row[self._ours[f"old_{role}"]]):
+                try:
+                    return guards.follows_from(amount(self._reader.cell(row, role)), amount(old), ks)
+                except ValueError:
+                    return False
+        return "old_series" not in self._ours or read_code(old_code) == read_code(code)
+
+    def _apply(self, row: Row, ids: frozenset[str], pending: list[MergedEvent], done: list[str]) -> str | None:
+        """Why the row is left, if it is."""
+        series = self._reader.series(row)
+        if series is None:
+            return "not an option or a future"
+        if opened := self._reader.trade_date(row):
+            pending = [event for event in pending if not event.ex_date or opened < event.ex_date]
+            if ids.isdisjoint(event.id for event in pending):
+                return f"opened on {opened}, on or after the ex date"
+
+        def is_meant(event: MergedEvent, now: Series) -> bool:
+            has_moved = now.underlying is not series.underlying
+            return event.id in (self._run.ownership.moved_to(now.underlying or "") if has_moved else ids)
+
+        result, applied = apply_events(pending, _with_class_of_exercise(series, pending), is_meant)
+        if not applied:
+            return result.reason
+        suffixed = has_suffix(series.code)
+        self._check(row, result, applied, done, suffixed)
+        # Only the first event meets the series as the book has it.
+        flags = ["lot_unusual"] if not done and guards.has_unusual_lot(series, suffixed, applied[0]) else []
+        self._writer.restate(row, self._line, result, applied, done, flags)
+        return None
+
+    def _check(self, row: Row, result: Adjusted, applied: list[MergedEvent], done: list[str], suffixed: bool) -> None:
+        series = result.before
+        for event in applied:
+            if series.strike is None or self._block.layout.unknown:
+                self._reader.check_unknown_columns(row, series, event)
+            if done and not self._is_overruled("repeated"):
+                guards.check_not_repeated(event, done)
+            if not done and not self._is_overruled("already_adjusted"):
+                guards.check_not_adjusted(series, suffixed, event, self._run.adjusted_lots[event.id])
+            if series.expiry and not self._is_overruled("far_expiry"):
+                guards.check_expiry(series.expiry, event)
+        # An event's id opens with its date.
+        if done and any(later[:8].isdigit() and later[:8] > applied[0].id[:8] for later in done):
+            message = f"{applied[0].id} comes before an event that is already applied"
+            raise AdjustmentError(f"{message}: start from the earlier file")
+        if result.k and row[self._ours["deliverable"]]:
             raise AdjustmentError("the series delivers a basket, which a later K cannot be applied to")
 
-    def _series(self, row: list[Any]) -> Series | None:
-        cell = self._ownership.cell
-        kind = self._read(row, "type", read_type)
-        if kind is None:
-            return None
-        is_option = kind in ("call", "put")
-        amount = self._read(row, "strike" if is_option else "price", self._read_amount)
-        class_symbol = cell(row, "class")
-        return Series(
-            code=str(cell(row, "series") or "").strip(),
-            type=kind,
-            lot=self._read(row, "lot", self._read_lot),
-            strike=amount if is_option else None,
-            price=None if is_option else amount,
-            underlying=cell(row, "underlying"),
-            class_symbol=str(class_symbol).strip().upper() if class_symbol else None,
-            expiry=self._read(row, "expiry", self._read_day),
-            exercised_on=self._read(row, "exercised_on", self._read_day),
-        )
+    def _leave(self, row: Row, reason: str, is_on_the_share: bool) -> bool:
+        report, kind = self._run.report, re.sub(r" on [0-9-]{10}", "", reason)
+        report.left[kind] += 1
+        report.on_the_underlying += is_on_the_share
+        if report.left[kind] <= _MOST_LEFT_OF_A_KIND:
+            name = self._reader.cell(row, "series") or self._reader.identity(row, False).label
+            report.rows_left.append(Left(self._block.place(self._line), str(name), reason))
+        if not row[self._ours["event"]]:
+            row[self._ours["reason"]] = reason
+        return False
 
-    def _read(self, row: list[Any], name: str, reader: Callable[[Any], Any]) -> Any:
-        if name not in self._at:
-            return None
-        try:
-            return reader(row[self._at[name]])
-        except ValueError as problem:
-            raise PositionsError(f'{name} "{row[self._at[name]] or ""}" {problem}') from None
 
-    def _lot(self, cell: Any) -> int:
-        lot = read_amount(cell, self._habits, whole=True)
-        if not lot or lot != int(lot):
-            raise ValueError("is no whole number of shares")
-        return int(lot)
-
-    def _write(self, row: list[Any], result: Adjusted, applied: list[MergedEvent], done: list[str]) -> None:
-        at, before, after = self._at, result.before, result.series
-        for index, old_index, attribute in self._restated:
-            row[old_index] = row[index]
-            new = getattr(after, attribute)
-            if new is not getattr(before, attribute):
-                row[index] = "" if new is None else new
-        if result.flags:
-            self.tally.flags.update(result.flags)
-        row[at["k"]] = result.k if len(applied) == 1 else tuple(event.k.value for event in applied if event.k.value)
-        row[at["event"]] = " ".join(done + [event.id for event in applied])
-        row[at["value_before"]], row[at["value_after"]] = result.value_before, result.value_after
-        row[at["new_isin_due"]] = "yes" if result.new_isin_due else "no"
-        row[at["closed_on"]] = result.closed_on or ""
-        row[at["flags"]] = " ".join(result.flags)
-        row[at["reason"]] = ""
-        if result.deliverable:
-            row[at["deliverable"]] = " + ".join(map(shown, result.deliverable))
+def _with_class_of_exercise(series: Series, events: list[MergedEvent]) -> Series:
+    """A book without a class column may have the class of exercised positions in place of the underlying."""
+    if series.class_symbol is None and series.underlying:
+        for change in (change for event in events for change in event.classes):
+            if change.role == "exercised" and change.after == str(series.underlying).upper():
+                return replace(series, class_symbol=change.after)
+    return series

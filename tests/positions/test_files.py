@@ -7,23 +7,14 @@ import pytest
 
 from scripts.specimens import Figures
 from tests.material import CORPUS, changed, run, specimen, write
+from tests.positions.books import AVVISO, MERGER, adjusted, rows
 
-MERGER = CORPUS / "merger-euronext-clearing-tables.txt"
-AVVISO = CORPUS / "reverse-split-options.txt"
 HEADER = "series,type,strike,lot,price,quantity"
 ITALIAN = (
     "Posizioni al 31 marzo\r\n\r\nSERIE;Tipo;Prezzo di esercizio;Lotto;Prezzo;Quantità;Sottostante;Classe;Scadenza\r\n"
     "RCV3F4;Call;4,60;1.000;;-5;RCV;RCV;16/06/2023\r\n\r\nRCV3F;FUTURE;;500;2,30;3;RCV;2RCV;giu-23\r\n"
     "=1+1;put;1.000;500;;1;ZZZ;ZZZ;\r\n"
 )
-
-
-def adjusted(tmp_path, text, *options, notice=AVVISO):
-    return run("adjust", write(tmp_path / "positions.csv", text), "--notice", notice, *options)
-
-
-def rows(result):
-    return list(csv.DictReader(io.StringIO(result.stdout)))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "cp1252", "utf-16"])
@@ -135,22 +126,6 @@ def test_earlier_event_is_not_applied_after_a_later_one(tmp_path):
     result = adjusted(tmp_path, adjusted(tmp_path, f"{HEADER}\nA,call,4,800,,1\n", notice=later).stdout)
     assert result.exit_code == 1
     assert "already applied" in result.stderr
-
-
-def test_workbook_keeps_its_sheets_and_holds_no_formula(tmp_path):
-    book = openpyxl.Workbook()
-    for row in (["Book"], [], HEADER.split(","), ["=A1", "put", 0.1 + 0.2, 5000, None, -2]):
-        book.active.append(row)
-    book.create_sheet("Notes").append(["kept"])
-    book.save(tmp_path / "in.xlsx")
-    for source, target in (("in", "out"), ("out", "again")):
-        assert (
-            run("adjust", tmp_path / f"{source}.xlsx", "--notice", AVVISO, "-o", tmp_path / f"{target}.xlsx").exit_code
-            == 0
-        )
-        result = openpyxl.load_workbook(tmp_path / f"{target}.xlsx")
-        assert [cell.value for cell in result.active[4][:6]] == ["=A1X", "put", 6, 250, None, -2]
-        assert (result.active["A4"].data_type, result["Notes"]["A1"].value) == ("s", "kept")
 
 
 def test_standard_input_to_json():
