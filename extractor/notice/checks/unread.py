@@ -50,9 +50,15 @@ def asides_leave_the_record_whole(case: Case) -> Iterator[Finding]:
     for event in case.events:
         for fact in case.facts["threshold"] if "dividend" in event.terms and event.k.value is None else ():
             yield error("unread_clause", "notice", f"only part of the dividend may count: {_quoted(fact.statement)}")
+        for fact in case.facts["ratio"] if "dividend" in (event.k.formula or "") and len(case.events) == 1 else ():
+            yield error("unread_clause", "notice", f"K's formula has no place for a ratio: {_quoted(fact.statement)}")
         for fact in case.facts["offer_price"] if event.method != "close_out" else ():
             yield error("unread_clause", "notice", f"the record has no place for cash: {_quoted(fact.statement)}")
     for fact in case.facts["set_aside"]:
+        if fact.value == "superseded" and case.notice.kind != "correction":
+            yield error(
+                "unread_clause", "notice", f"this amends a text, but in no correction: {_quoted(fact.statement)}"
+            )
         if fact.value == "example" and fact.language != "en":
             yield warning("example_left_out", "notice", f"the figures of {_quoted(fact.statement)} are not used")
 
