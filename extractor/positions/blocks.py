@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
+from operator import itemgetter
 from typing import Any, Protocol
 
 from extractor.positions.cells import DITTOS, Habits, Row, is_number, learn_habits
@@ -88,10 +89,11 @@ def without_dittos(block: Block, body: Iterable[Row]) -> Iterator[tuple[Row, Row
     """Each row as it is written, and as it is meant. The second is as wide as the header."""
     width = len(block.layout.header)
     columns = [index for role in _MAY_REPEAT for index in block.layout.roles.get(role, ())]
+    repeatable = itemgetter(0, *columns)
     above: Row = [None] * width
     for row in body:
         meant = row if len(row) >= width else row + [""] * (width - len(row))
-        if not DITTOS.isdisjoint(row):
+        if not DITTOS.isdisjoint(repeatable(meant)):
             meant = [above[i] if i in columns and cell in DITTOS else cell for i, cell in enumerate(meant)]
         above = meant if any(row) else above
         yield row, meant

@@ -1,7 +1,7 @@
 """A book of positions in, the adjusted book out."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
@@ -119,16 +119,18 @@ class Book:
         for sheet, blocks in ((sheet, blocks) for sheet, blocks in self._blocks.items() if blocks):
             for block, body in with_bodies(islice(sheet.rows(), blocks[0].line - 1, None), blocks):
                 reader, event_column = RowReader(block), block.layout.ours.get("event")
+                kinds: dict[Hashable, Row] = {}
                 for _, row in without_dittos(block, body):
-                    if reader.is_a_position(row):
-                        history = event_column is not None and row[event_column]
-                        identity = reader.identity(row, bool(history))
-                        identities[identity] += 1
-                        if history:
-                            done.update(str(history).split())
-                        elif not has_suffix(reader.cell(row, "series")):
-                            with suppress(ValueError):
-                                plain_lots.add((identity, reader.lot(reader.cell(row, "lot"))))
+                    kinds[reader.kind_of(row)] = row
+                for row in filter(reader.is_a_position, kinds.values()):
+                    history = event_column is not None and row[event_column]
+                    identity = reader.identity(row, bool(history))
+                    identities[identity] += 1
+                    if history:
+                        done.update(str(history).split())
+                    elif not has_suffix(reader.cell(row, "series")):
+                        with suppress(ValueError):
+                            plain_lots.add((identity, reader.lot(reader.cell(row, "lot"))))
         return identities, plain_lots, done
 
     def _check_outside(self, sheet: Sheet, blocks: list[Block], ownership: Ownership) -> None:

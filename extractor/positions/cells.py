@@ -197,9 +197,10 @@ def _six_digits(text: str, is_expiry: bool) -> date:
 
 
 def as_text(value: Any, decimal_mark: str) -> str:
-    if isinstance(value, Decimal):
+    if type(value) is Decimal:
         text = str(value)
-        return (format(value, "f") if "E" in text else text).replace(".", decimal_mark)
+        text = format(value, "f") if "E" in text else text
+        return text if decimal_mark == "." else text.replace(".", decimal_mark)
     if isinstance(value, int):
         return str(value)
     if isinstance(value, float):

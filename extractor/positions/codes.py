@@ -2,6 +2,7 @@
 
 import re
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 # As in 2ALM0F or ALM0F4.25X: a digit for the kind, the share's symbol, the year, the month, the strike and the suffix.
@@ -25,7 +26,15 @@ def _text(cell: Any) -> str:
 
 
 def _parts(text: str) -> re.Match[str] | None:
-    return _IDEM_CODE.fullmatch(text) if len(text) > 3 else None
+    """A company's name can be a letter, a digit and the letter again."""
+    return None if len(text) == 3 and text[0] == text[2] else _IDEM_CODE.fullmatch(text)
+
+
+def without_strike(cell: Any) -> str:
+    """One code that stands for all those that differ only in the figure at their end."""
+    text = cell if type(cell) is str else _text(cell)
+    stem = text.rstrip("0123456789.,")
+    return text if stem == text else stem + "1"
 
 
 def read_code(cell: Any) -> Code:
@@ -45,10 +54,15 @@ def is_of_a_future(cell: Any) -> bool:
 
 
 def shows_a_strike(code: str, strike: Decimal) -> bool:
+    if _has_a_strike_part(without_strike(code)):
+        return True
+    return ("." in code or "," in code) and f"{strike.normalize():f}" in code.replace(",", ".")
+
+
+@lru_cache(maxsize=4096)
+def _has_a_strike_part(code: str) -> bool:
     parts = _parts(code.upper())
-    if parts:
-        return bool(parts["strike"])
-    return "." in code.replace(",", ".") and f"{strike.normalize():f}" in code.replace(",", ".")
+    return parts is not None and bool(parts["strike"])
 
 
 def differ_by_suffix_alone(old: Any, new: Any) -> bool:

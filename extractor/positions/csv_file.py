@@ -9,7 +9,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
-from extractor.outputs.escaping import FORMULA_STARTS
 from extractor.positions.cells import Row, as_text
 from extractor.positions.stops import PositionsError
 from extractor.readers.decoding import wide_encoding
@@ -18,6 +17,7 @@ _SAMPLE = 1 << 16
 _DELIMITERS = ",;\t|"
 # What a spreadsheet would run. A signed amount, or a remark after a dash, is neither.
 _FORMULA = re.compile(r"[=@\t\r]|[-+].*(?:\w\(|[|!=]|[0-9][-+*][0-9])", re.DOTALL)
+_MAY_HOLD_A_FORMULA = re.compile(r"\0(?![-+][0-9.,]*\0)[-+=@\t\r]")
 
 
 class CsvFile:
@@ -96,14 +96,11 @@ def write_csv(
 ) -> None:
     text = io.TextIOWrapper(stream, encoding, "replace", newline="")
     try:
-        csv.writer(text, **{"lineterminator": "\n", **dialect}).writerows(
-            [
-                (f"'{cell}" if cell and cell[0] in FORMULA_STARTS and _FORMULA.match(cell) else cell)
-                if type(cell) is str
-                else as_text(cell, decimal_mark)
-                for cell in row
-            ]
-            for row in rows
-        )
+        writer = csv.writer(text, **{"lineterminator": "\n", **dialect})
+        for row in rows:
+            cells = [cell if type(cell) is str else as_text(cell, decimal_mark) for cell in row]
+            if _MAY_HOLD_A_FORMULA.search("\0" + "\0".join(cells)):
+                cells = [f"'{cell}" if _FORMULA.match(cell) else cell for cell in cells]
+            writer.writerow(cells)
     finally:
         text.detach()

@@ -8,6 +8,7 @@ from decimal import Decimal
 from extractor.adjustment.core import Series, lot_before
 from extractor.history.merged import MergedEvent
 from extractor.model.exact import lot_over_k
+from extractor.positions.codes import has_suffix
 from extractor.positions.stops import DoubtError
 
 # No series is listed for longer.
@@ -31,14 +32,14 @@ def adjusted_lots(event: MergedEvent, plain_lots: set[int]) -> set[int]:
     return after - (before or plain_lots)
 
 
-def check_not_adjusted(series: Series, has_suffix: bool, event: MergedEvent, lots: set[int]) -> None:
+def check_not_adjusted(series: Series, event: MergedEvent, lots: set[int]) -> None:
     if series.lot not in lots:
         return
     new_classes = {
         change.after for change in event.classes if change.role == "adjusted" and change.after != change.before
     }
-    if has_suffix or series.class_symbol in new_classes:
-        sign = f"the suffix of {series.code}" if has_suffix else f"the class {series.class_symbol}"
+    if (suffixed := has_suffix(series.code)) or series.class_symbol in new_classes:
+        sign = f"the suffix of {series.code}" if suffixed else f"the class {series.class_symbol}"
         raise DoubtError("already_adjusted", f"{sign} and the lot of {series.lot} say that {event.id} is done already")
 
 
@@ -73,5 +74,5 @@ def follows_from(new: Decimal | None, old: Decimal | None, ks: Sequence[Decimal]
     return abs(new - old) <= Decimal("0.005")
 
 
-def has_unusual_lot(series: Series, has_suffix: bool, event: MergedEvent) -> bool:
-    return not has_suffix and lot_before(event, series) not in (None, series.lot)
+def has_unusual_lot(series: Series, event: MergedEvent) -> bool:
+    return not has_suffix(series.code) and lot_before(event, series) not in (None, series.lot)

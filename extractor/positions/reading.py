@@ -1,20 +1,24 @@
 """One row of a block, as a series."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from contextlib import suppress
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import lru_cache, partial
+from operator import itemgetter
 from typing import Any
+
+from msgspec.structs import replace
 
 from extractor.adjustment.core import Series, SeriesType, third_friday
 from extractor.model.record import Event
 from extractor.positions.blocks import Block
 from extractor.positions.cells import Row, Uncalculated, is_blank, is_number, read_amount, read_day, read_type
-from extractor.positions.codes import Code, is_of_a_future, read_code
+from extractor.positions.codes import Code, is_of_a_future, read_code, without_strike
 from extractor.positions.ownership import Identity
 from extractor.positions.stops import PositionsError
 
+_DECIDING = ("underlying", "class", "type", "lot", "expiry", "exercised_on", "trade_date")
 _SOON_AFTER = timedelta(days=14)
 
 
@@ -30,10 +34,20 @@ class RowReader:
         self._whole = partial(read_amount, habits=block.habits, whole=True)
         self._day = lru_cache(maxsize=4096)(partial(read_day, month_first=block.habits.month_first))
         self._expiry = lru_cache(maxsize=4096)(partial(read_day, month_first=block.habits.month_first, is_expiry=True))
+        deciding = [index for role in _DECIDING for index in roles.get(role, ())]
+        self._deciding = itemgetter(*deciding, *filter(None, map(block.layout.ours.get, ("event", "closed_on"))))
+        self._is_blank = lru_cache(maxsize=64)(is_blank)
         self.lot = lru_cache(maxsize=1024)(self._lot)
 
     def cell(self, row: Row, role: str) -> Any:
         return row[self._first[role]] if role in self._first else None
+
+    def kind_of(self, row: Row) -> Hashable:
+        """The same for rows that differ only in their figures, and so meet the same fate."""
+        first = self._first
+        code = without_strike(row[first["series"]]) if "series" in first else None
+        tells_the_type = self._is_blank(row[first["type"]]) and "strike" in first
+        return self._deciding(row), code, tells_the_type and row[first["strike"]]
 
     def is_a_position(self, row: Row) -> bool:
         """A total or a remark is none."""
@@ -49,21 +63,26 @@ class RowReader:
         kind = self._type(row)
         if kind is None:
             return None
-        is_option = kind in ("call", "put")
-        if is_option and "strike" not in self._first:
+        if kind in ("call", "put") and "strike" not in self._first:
             raise PositionsError("an option needs its strike. Name that column with --column strike=HEADING")
+        self._read(row, "series", _as_code)  # it may be a formula without a value
         class_symbol = self.cell(row, "class")
-        return Series(
-            code=self._read(row, "series", _as_code) or "",
+        series = Series(
             type=kind,
             lot=self._read(row, "lot", self.lot),
-            strike=self._read(row, "strike", self.amount) if is_option else None,
-            price=None if is_option else next(iter(self.prices(row).values()), None),
             underlying=self.cell(row, "underlying"),
             class_symbol=str(class_symbol).strip().upper() if class_symbol else None,
             expiry=self._read(row, "expiry", self._expiry),
             exercised_on=self._read(row, "exercised_on", self._day),
         )
+        return self.with_figures(series, row)
+
+    def with_figures(self, fellow: Series, row: Row) -> Series:
+        """A row's series, from that of a row of its kind."""
+        code = _as_code(row[self._first["series"]]) if "series" in self._first else ""
+        if fellow.type in ("call", "put"):
+            return replace(fellow, code=code, strike=self._read_at(row, self._first["strike"], "strike", self.amount))
+        return replace(fellow, code=code, price=next(iter(self.prices(row).values()), None))
 
     def trade_date(self, row: Row) -> date | None:
         day: date | None = self._read(row, "trade_date", self._day)

@@ -44,26 +44,28 @@ class RowWriter:
         if before.price is not None and result.k:
             for index, price in self._reader.prices(row).items():
                 row[index] = apply_events(applied, replace(before, price=price), lambda *_: True)[0].series.price
+        flags[:0] = result.flags
         result = self._with_the_list(row, line, result, flags)
+        after = result.series
         for index, attribute in self._attributes:
-            new = getattr(result.series, attribute)
+            new = getattr(after, attribute)
             if new is not getattr(before, attribute):
                 row[index] = "" if new is None else new
         row[at["k"]] = result.k if len(applied) == 1 else tuple(event.k.value for event in applied if event.k.value)
         row[at["event"]] = " ".join(done + [event.id for event in applied])
-        row[at["value_before"]], row[at["value_after"]] = result.value_before, result.value_after
+        row[at["value_before"]], row[at["value_after"]] = before.value, result.value_after
         row[at["new_isin_due"]] = "yes" if result.new_isin_due else "no"
         row[at["closed_on"]] = result.closed_on or ""
-        row[at["flags"]] = " ".join([*result.flags, *flags])
+        row[at["flags"]] = " ".join(flags)
         row[at["reason"]] = ""
         if result.deliverable:
             row[at["deliverable"]] = " + ".join(map(shown, result.deliverable))
         report = self._report
         report.adjusted += 1
-        for flag in (*result.flags, *flags):
+        for flag in flags:
             report.flags[flag] += 1
         if len(report.changes) < MOST_ROWS_KEPT:
-            report.changes.append(Change(self._block.place(line), replace(result, flags=(*result.flags, *flags))))
+            report.changes.append(Change(self._block.place(line), replace(result, flags=tuple(flags))))
 
     def _with_the_list(self, row: Row, line: int, result: Adjusted, flags: list[str]) -> Adjusted:
         """Takes the exchange's code and ISIN, or flags ours as stale. Our strike and lot stay where its differ."""

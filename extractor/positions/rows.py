@@ -1,18 +1,19 @@
 """Decides what becomes of each row of a block."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from extractor.adjustment.core import ANOTHER_UNDERLYING, Adjusted, AdjustmentError, Series, apply_events
+from extractor.adjustment.core import ANOTHER_UNDERLYING, AdjustmentError, Series, apply_event, apply_events
 from extractor.history.merged import MergedEvent
 from extractor.positions import guards
 from extractor.positions.blocks import Block, without_dittos
 from extractor.positions.cells import Row, is_blank
-from extractor.positions.codes import differ_by_suffix_alone, has_suffix, read_code
+from extractor.positions.codes import differ_by_suffix_alone, read_code
 from extractor.positions.ownership import Ownership
 from extractor.positions.reading import RowReader
 from extractor.positions.report import MOST_ROWS_KEPT, Left, Report
@@ -20,6 +21,8 @@ from extractor.positions.restating import RowWriter
 from extractor.positions.series_list import Listed
 from extractor.positions.stops import Choices, Doubt, DoubtError, PositionsError, covers
 
+_MOST_KINDS_KEPT = 20_000
+_DAY = re.compile(r" on [0-9-]{10}")
 _BY_CHOICE = "left by --leave-rows"
 _MOST_LEFT_OF_A_KIND = MOST_ROWS_KEPT // 5
 
@@ -36,6 +39,16 @@ class Run:
     report: Report
 
 
+class _Fate(NamedTuple):
+    """What becomes of the rows of one kind: `events` are applied to `series`, or they are left, for a `reason`."""
+
+    is_on_the_share: bool
+    reason: str | None = None
+    series: Series | None = None
+    events: Sequence[MergedEvent] = ()
+    flags: tuple[str, ...] = ()
+
+
 class RowAdjuster:
     """`header` is the block's own, followed from column `width` on by those of our columns that it lacks."""
 
@@ -49,6 +62,7 @@ class RowAdjuster:
         self._k_of = {event.id: event.k.value for event in run.events if event.method == "ratio"}
         self._line = block.line
         self._is_below_the_share = False
+        self._fates: dict[Hashable, _Fate] = {}
 
     def adjusted(self, body: Iterable[Row]) -> Iterator[Row]:
         """Amounts that changed are Decimals in the result; every other cell is as it came."""
@@ -71,7 +85,7 @@ class RowAdjuster:
 
     def _settled(self, row: Row) -> bool:
         """Whether the row changed."""
-        choices, place = self._run.choices, self._block.place(self._line)
+        choices = self._run.choices
         try:
             if choices.leave_rows and covers(choices.leave_rows, self._block.sheet.name, self._line):
                 return self._leave(row, _BY_CHOICE, True)
@@ -79,36 +93,59 @@ class RowAdjuster:
         except DoubtError as stop:
             if stop.doubt in choices.leave_rows:
                 return self._leave(row, _BY_CHOICE, True)
+            place = self._block.place(self._line)
             ways = f"Give --adjust-rows {place} or --leave-rows {place}; either takes {stop.doubt} for all such rows"
             raise DoubtError(stop.doubt, f"line {place}: {stop}. {ways}", place) from None
         except (AdjustmentError, PositionsError) as cause:
-            raise PositionsError(f"line {place}: {cause}") from None
+            raise PositionsError(f"line {self._block.place(self._line)}: {cause}") from None
 
     def _is_overruled(self, doubt: Doubt) -> bool:
         named = self._run.choices.adjust_rows
         return bool(named) and (doubt in named or covers(named, self._block.sheet.name, self._line))
 
     def _adjust(self, row: Row) -> bool:
-        run, reader = self._run, self._reader
-        if not reader.is_a_position(row):
-            if code := next((cell for cell in row if run.ownership.is_on_some_event(read_code(cell))), None):
-                raise PositionsError(
-                    f"{code} has no type and no lot. Fill them in, or give --leave-rows {self._block.place(self._line)}"
-                )
-            return False
-        done = self._history(row)
-        ids = self._events_on(row, bool(done))
-        pending = [] if row[self._ours["closed_on"]] else [event for event in run.events if event.id not in done]
-        reason = ANOTHER_UNDERLYING
-        if not ids.issubset(done) and pending:
-            outcome = self._apply(row, ids, pending, done)
-            if outcome is None:
-                return True
-            reason = outcome
-        if done and (ids or len(pending) < len(run.events)):
-            run.report.adjusted_before += 1
-            return False
-        return self._leave(row, reason, bool(ids))
+        reader, named = self._reader, self._run.choices.adjust_rows
+        done = self._history(row) if row[self._ours["event"]] else []
+        kind = (
+            reader.kind_of(row),
+            self._is_below_the_share,
+            named and covers(named, self._block.sheet.name, self._line),
+        )
+        if (fate := self._fates.get(kind)) is None:
+            if not reader.is_a_position(row):
+                self._check_is_a_remark(row)
+                return False
+            if len(self._fates) > _MOST_KINDS_KEPT:
+                self._fates.clear()
+            fate = self._fates[kind] = self._fate(row, done)
+        self._is_below_the_share, reason, fellow, events, flags = fate
+        if fellow is None:
+            self._run.report.adjusted_before += reason is None
+            return reason is not None and self._leave(row, reason, fate.is_on_the_share)
+        series = reader.with_figures(fellow, row)
+        for event in events if series.strike is None or self._block.layout.unknown else ():
+            reader.check_unknown_columns(row, series, event)
+        result = (
+            apply_event(events[0], series) if len(events) == 1 else apply_events(events, series, lambda *_: True)[0]
+        )
+        if result.k and row[self._ours["deliverable"]]:
+            raise AdjustmentError("the series delivers a basket, which a later K cannot be applied to")
+        self._writer.restate(row, self._line, result, events, done, list(flags))
+        return True
+
+    def _check_is_a_remark(self, row: Row) -> None:
+        if code := next((cell for cell in row if self._run.ownership.is_on_some_event(read_code(cell))), None):
+            place = self._block.place(self._line)
+            raise PositionsError(f"{code} has no type and no lot. Fill them in, or give --leave-rows {place}")
+
+    def _fate(self, row: Row, done: list[str]) -> _Fate:
+        events, ids = self._run.events, self._events_on(row, bool(done))
+        pending = [] if row[self._ours["closed_on"]] else [event for event in events if event.id not in done]
+        fate = _Fate(bool(ids), ANOTHER_UNDERLYING)
+        if pending and not ids.issubset(done):
+            fate = self._fate_on_the_share(row, ids, pending, done)
+        is_adjusted_before = not fate.events and done and (ids or len(pending) < len(events))
+        return _Fate(bool(ids)) if is_adjusted_before else fate
 
     def _events_on(self, row: Row, is_adjusted: bool) -> frozenset[str]:
         identity = self._reader.identity(row, is_adjusted)
@@ -117,14 +154,10 @@ class RowAdjuster:
             return sure  # a blank cell can only stand for the one above it
         if doubt and not self._is_overruled(doubt):
             raise DoubtError(doubt, why)
-        ids = sure | doubted if doubted else sure
-        self._is_below_the_share = bool(ids)
-        return ids
+        return sure | doubted
 
     def _history(self, row: Row) -> list[str]:
         """The events that our columns say the row is adjusted for, once they are seen to be this row's."""
-        if not row[self._ours["event"]]:
-            return []
         done = str(row[self._ours["event"]]).split()
         ks = [Decimal(k) for k in re.findall(r"[0-9]+(?:\.[0-9]+)?", str(row[self._ours["k"]] or "").replace(",", "."))]
         if not self._is_its_own(row, ks):
@@ -155,15 +188,14 @@ class RowAdjuster:
                     return False
         return "old_series" not in self._ours or read_code(old_code) == read_code(code)
 
-    def _apply(self, row: Row, ids: frozenset[str], pending: list[MergedEvent], done: list[str]) -> str | None:
-        """Why the row is left, if it is."""
+    def _fate_on_the_share(self, row: Row, ids: frozenset[str], pending: list[MergedEvent], done: list[str]) -> _Fate:
         series = self._reader.series(row)
         if series is None:
-            return "not an option or a future"
+            return _Fate(True, "not an option or a future")
         if opened := self._reader.trade_date(row):
             pending = [event for event in pending if not event.ex_date or opened < event.ex_date]
             if ids.isdisjoint(event.id for event in pending):
-                return f"opened on {opened}, on or after the ex date"
+                return _Fate(True, f"opened on {opened}, on or after the ex date")
 
         def is_meant(event: MergedEvent, now: Series) -> bool:
             has_moved = now.underlying is not series.underlying
@@ -171,34 +203,27 @@ class RowAdjuster:
 
         result, applied = apply_events(pending, _with_class_of_exercise(series, pending), is_meant)
         if not applied:
-            return result.reason
-        suffixed = has_suffix(series.code)
-        self._check(row, result, applied, done, suffixed)
-        # Only the first event meets the series as the book has it.
-        flags = ["lot_unusual"] if not done and guards.has_unusual_lot(series, suffixed, applied[0]) else []
-        self._writer.restate(row, self._line, result, applied, done, flags)
-        return None
+            return _Fate(True, result.reason)
+        self._check(series, applied, done)
+        # Only the first event meets the series as the notice knows it.
+        is_unusual = not done and guards.has_unusual_lot(series, applied[0])
+        return _Fate(True, None, series, applied, ("lot_unusual",) * is_unusual)
 
-    def _check(self, row: Row, result: Adjusted, applied: list[MergedEvent], done: list[str], suffixed: bool) -> None:
-        series = result.before
+    def _check(self, series: Series, applied: list[MergedEvent], done: list[str]) -> None:
+        # An event's id opens with its date.
+        if any(later[:8].isdigit() and later[:8] > applied[0].id[:8] for later in done):
+            message = f"{applied[0].id} comes before an event that is already applied"
+            raise AdjustmentError(f"{message}: start from the earlier file")
         for event in applied:
-            if series.strike is None or self._block.layout.unknown:
-                self._reader.check_unknown_columns(row, series, event)
             if done and not self._is_overruled("repeated"):
                 guards.check_not_repeated(event, done)
             if not done and not self._is_overruled("already_adjusted"):
-                guards.check_not_adjusted(series, suffixed, event, self._run.adjusted_lots[event.id])
+                guards.check_not_adjusted(series, event, self._run.adjusted_lots[event.id])
             if series.expiry and not self._is_overruled("far_expiry"):
                 guards.check_expiry(series.expiry, event)
-        # An event's id opens with its date.
-        if done and any(later[:8].isdigit() and later[:8] > applied[0].id[:8] for later in done):
-            message = f"{applied[0].id} comes before an event that is already applied"
-            raise AdjustmentError(f"{message}: start from the earlier file")
-        if result.k and row[self._ours["deliverable"]]:
-            raise AdjustmentError("the series delivers a basket, which a later K cannot be applied to")
 
     def _leave(self, row: Row, reason: str, is_on_the_share: bool) -> bool:
-        report, kind = self._run.report, re.sub(r" on [0-9-]{10}", "", reason)
+        report, kind = self._run.report, _DAY.sub("", reason)
         report.left[kind] += 1
         report.on_the_underlying += is_on_the_share
         if report.left[kind] <= _MOST_LEFT_OF_A_KIND:

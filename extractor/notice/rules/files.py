@@ -1,11 +1,11 @@
 """Reads rule files: TOML in, a grammar out."""
 
-import tomllib
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 import msgspec
+import tomli  # compiled, and so quicker than tomllib
 
 from extractor.model.characters import fold
 from extractor.model.record import Language
@@ -89,8 +89,8 @@ def read_rule_files(paths: Iterable[Path], version: str) -> Grammar:
 
 def _read(path: Path) -> _File:
     try:
-        return msgspec.convert(tomllib.loads(path.read_text(encoding="utf-8-sig")), _File)
-    except (OSError, UnicodeError, tomllib.TOMLDecodeError, msgspec.ValidationError) as cause:
+        return msgspec.convert(tomli.loads(path.read_text(encoding="utf-8-sig")), _File)
+    except (OSError, UnicodeError, tomli.TOMLDecodeError, msgspec.ValidationError) as cause:
         raise GrammarError(f"{path}: {cause}") from None
 
 

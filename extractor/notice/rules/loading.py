@@ -1,9 +1,10 @@
 """The built-in grammar, with a user's own rules in front of it."""
 
 import hashlib
-import tomllib
 from functools import cache
 from pathlib import Path
+
+import tomli
 
 from extractor.notice.rules.files import read_rule_files
 from extractor.notice.rules.grammar import Grammar, GrammarError
@@ -24,7 +25,7 @@ def load_grammar(folders: tuple[Path, ...] = ()) -> Grammar:
 
 def _built_in_files() -> list[Path]:
     folder = built_in_folder()
-    return [folder / name for name in tomllib.loads((folder / "order.toml").read_text(encoding="utf-8"))["files"]]
+    return [folder / name for name in tomli.loads((folder / "order.toml").read_text(encoding="utf-8"))["files"]]
 
 
 def _own_files(folder: Path) -> list[Path]:
