@@ -170,7 +170,7 @@ def _is_still_stated(path: str, before: dict[str, Any], texts: list[str]) -> boo
 
 
 def _as_read(text: str) -> str:
-    readings = analyse_member(Member(None, text.encode()), None, Options()).readings
+    readings = analyse_member(Member(None, text.encode()), None, Options())[0].readings
     return " ".join(" ".join(reading.passage.text for reading in readings).split())
 
 

@@ -1,38 +1,17 @@
-import io
 import subprocess
 import sys
-import zipfile
-from email.message import EmailMessage
 
 import pytest
 
 import extractor
 from extractor.model import limits
 from extractor.model.document import Block, Document, Line
-from extractor.notice.triage import set_aside_by_cover
 from extractor.readers import pdf
-from scripts.scoring import expected_record
-from scripts.specimens import UNRELATED, Figures
-from tests.material import CORPUS, changed, codes, read, write
+from scripts.specimens import Figures
+from tests.material import codes, read, write
+from tests.readers.wrapping import mail, zipped
 
 NOTICE = Figures().fill()
-
-
-def zipped(files):
-    stream = io.BytesIO()
-    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in files.items():
-            archive.writestr(name, content)
-    return stream.getvalue()
-
-
-def mail(body, **attachments):
-    message = EmailMessage()
-    message["From"], message["Subject"] = "desk@example.com", "Avviso"
-    message.set_content(body)
-    for name, content in attachments.items():
-        message.add_attachment(content, "application", "octet-stream", filename=name)
-    return message.as_bytes()
 
 
 @pytest.mark.parametrize(
@@ -64,13 +43,13 @@ def test_content_decides_the_format(tmp_path):
 
 def test_each_member_of_nested_containers_has_its_record():
     inner = zipped({"a.txt": NOTICE, "b.bin": b"", ".hidden": "x", "__MACOSX/a.txt": "x"})
-    records = extractor.parse_all(mail("In allegato.", inner=inner, other=b"Hello"))
+    records = extractor.parse_all(mail({"inner": inner, "other": b"Hello"}))
     found = [(record.source.member, record.status) for record in records]
     assert found == [("inner/a.txt", "ok"), ("inner/b.bin", "unreadable"), ("other", "skipped")]
 
 
 def test_notice_in_the_body_of_a_message():
-    assert extractor.parse(mail(NOTICE)).events == read(NOTICE).events
+    assert extractor.parse(mail({}, NOTICE)).events == read(NOTICE).events
 
 
 def test_parse_does_not_pick_one_of_several_notices():
@@ -85,7 +64,7 @@ def test_parse_does_not_pick_one_of_several_notices():
         lambda: zipped({"big": bytes(limits.MAX_FILE_BYTES + 1)}),
         lambda: zipped({str(n): "" for n in range(limits.MAX_MEMBERS + 1)}),
         lambda: zipped({"1": zipped({"2": zipped({"3": zipped({"4": NOTICE})})})}),
-        lambda: b"<html>" + b"<div>" * 200 + b"opzioni",
+        lambda: b"<html>" + b"<div>" * 50_000 + b"opzioni",
         lambda: b"opzioni $K = " + rb"\frac{1}{" * 100 + b"$",
     ],
     ids=["size", "text", "member", "members", "nesting", "elements", "formula"],
@@ -125,13 +104,3 @@ def test_second_engine_is_used_when_the_first_lacks_a_field(monkeypatch):
 
     monkeypatch.setattr(pdf, "read_pdf", read_pdf)
     assert extractor.parse(b"%PDF-1.7").events[0].k.value == 8
-
-
-def test_first_look_sets_aside_only_what_is_plainly_unrelated():
-    cover = Figures().fill(UNRELATED)
-    assert set_aside_by_cover(cover)
-    assert not set_aside_by_cover(changed(cover, "MOT", "I d e m"))
-    assert not set_aside_by_cover(changed(cover, "Tasso della prossima cedola", "Frazionamento"))
-    assert not set_aside_by_cover("A letter from the post room, with the Avviso behind it")
-    for path in CORPUS.glob("*.txt"):
-        assert expected_record(path)["status"] == "skipped" or not set_aside_by_cover(path.read_text(encoding="utf-8"))

@@ -33,7 +33,7 @@ def decide(event: MergedEvent, by: str, reason: str, field: str | None = None, v
     if not by.strip() or not reason.strip():
         raise DecisionError("a decision needs the name of the person who takes it, and their reason")
     now = datetime.datetime.now(datetime.UTC).replace(microsecond=0)
-    notices = [cited.source.sha256 or "" for cited in event.notices]
+    notices = [cited.source.key for cited in event.notices]
     if field is None:
         return Decision(by, now, reason, notices)
     kind = next((kind for kind, pattern in _KINDS.items() if re.fullmatch(pattern, field)), None)

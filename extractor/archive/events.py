@@ -11,6 +11,9 @@ from extractor.history.merged import Decision, MergedEvent
 from extractor.history.merging import merge
 from extractor.model.record import Record
 
+# The keys of a file's notices are its hash, alone or followed by # and a number.
+OF_ONE_FILE = "sha256 BETWEEN ?1 AND ?1 || '$'"
+
 
 def refresh_events(connection: sqlite3.Connection) -> list[str]:
     """Merges again only the events whose notices or decisions changed, and returns their ids. Needs a transaction."""

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import shutil
 import sqlite3
 import time
@@ -28,6 +29,8 @@ from extractor.version import __version__
 _BATCH_FILES = 500
 _BATCH_SECONDS = 1.0
 _MOST_LISTED = 200
+# A file's status, code and message.
+_Stored = tuple[str, str | None, str | None]
 
 
 class Attention(NamedTuple):
@@ -76,16 +79,23 @@ class _Begun(NamedTuple):
 
 
 class _Read(NamedTuple):
-    """The hash of the file itself, as the worker found it."""
+    """The hash of the file itself, as the worker found it. A container has no outcome of its own."""
 
     sha256: str
+    is_container: bool
 
 
 def outcome_of(record: Record, content: bytes) -> Outcome:
     cause = record.findings[0] if record.findings and record.status != "ok" else None
     notice = (msgspec.json.encode(cards_of(record)).decode(), record.to_json(), content) if record.events else None
     code, message = (cause.code, cause.message.removeprefix(f"{record.source.label}: ")) if cause else (None, None)
-    return Outcome(record.source.sha256, record.source.label, record.status, code, message, notice)
+    return Outcome(record.source.key or None, record.source.label, record.status, code, message, notice)
+
+
+def outcomes_of(records: list[Record], content: bytes) -> list[Outcome]:
+    """The bytes of a file with several notices are kept with the first of them."""
+    first = next((record for record in records if record.events), None)
+    return [outcome_of(record, content if record is first else b"") for record in records]
 
 
 def store(connection: sqlite3.Connection, outcome: Outcome, grammar_version: str) -> None:
@@ -105,19 +115,29 @@ def store(connection: sqlite3.Connection, outcome: Outcome, grammar_version: str
 def _read(options: Options, task: _Task) -> Iterator[Outcome | _Begun | _Read]:
     content = read_file(task.path)
     path = display_name(os.fsdecode(task.key))
+    # A file is known once its own hash is stored, so that comes last.
+    own: Outcome | None = None
     for number, member in enumerate(members_of(content, options)):
         data = member.content if isinstance(member.content, bytes) else b""
         if number < task.skip:
             continue
         if member.name:
             yield _Begun(number, Source(path, member.name, hashlib.sha256(data).hexdigest()))
-        record = analyse_member(member, path, options).record
-        if record.events or not member.covering:
-            yield outcome_of(record, data)
-        if not member.name and record.source.sha256:
-            return
-    if isinstance(content, bytes):
-        yield _Read(hashlib.sha256(content).hexdigest())
+        for outcome in reversed(outcomes_of([each.record for each in analyse_member(member, path, options)], data)):
+            if data is content and outcome.sha256 and "#" not in outcome.sha256:
+                own = outcome
+            else:
+                yield outcome
+    if own:
+        yield own
+        yield _Read(own.sha256 or "", False)
+    elif isinstance(content, bytes):
+        yield _Read(hashlib.sha256(content).hexdigest(), True)
+
+
+def _has_a_passing_cause(code: str | None, message: str | None) -> bool:
+    """A busy machine can make a sound file fail."""
+    return code == "worker_lost" or (code == "limit_exceeded" and bool(re.search("seconds|memory", message or "")))
 
 
 class Ingest:
@@ -139,23 +159,29 @@ class Ingest:
     def run(self, paths: Iterable[str], jobs: int, advance: Callable[[], None]) -> IngestSummary:
         pool = Pool(partial(_read, self._options), jobs, limits.MAX_SECONDS + limits.GRACE_SECONDS)
         begun: dict[str, _Begun] = {}
-        last: dict[str, Outcome] = {}
+        hashes: dict[str, str] = {}
+        # For a container, a member that may be read another time.
+        telling: dict[str, Outcome] = {}
         try:
             for task, result in pool.run(self._tasks(paths, advance)):
                 if isinstance(result, _Begun):
                     begun[task.path] = result
                 elif isinstance(result, Outcome):
                     self._outcomes.append(result)
-                    if task.path not in last or result.code in ("password_required", "ocr_unavailable"):
-                        last[task.path] = result
+                    if result.code in ("password_required", "ocr_unavailable") or _has_a_passing_cause(*result[3:5]):
+                        telling[task.path] = result
                 elif isinstance(result, _Read):
-                    last[task.path] = self._container(task, result.sha256, last.get(task.path))
+                    hashes[task.path] = result.sha256
+                    if result.is_container:
+                        self._container(task, result.sha256, telling.get(task.path))
                 elif isinstance(result, Lost) and (member := begun.pop(task.path, None)):
-                    self._outcomes.append(_lost(member.source, result))
+                    telling[task.path] = _lost(member.source, result)
+                    self._outcomes.append(telling[task.path])
                     pool.again.append(task._replace(skip=member.number + 1))
                 else:
                     begun.pop(task.path, None)
-                    self._finish(task, result, last.pop(task.path, None))
+                    telling.pop(task.path, None)
+                    self._finish(task, result, hashes.pop(task.path, None))
                     advance()
                 self._flush_if_due()
         except KeyboardInterrupt:
@@ -186,7 +212,7 @@ class Ingest:
 
     def _is_known(self, task: _Task, size: int) -> bool:
         row = self._connection.execute(
-            "SELECT status, code FROM paths JOIN files USING (sha256) WHERE path = ? AND stamp = ?",
+            "SELECT status, code, message FROM paths JOIN files USING (sha256) WHERE path = ? AND stamp = ?",
             (task.key, task.stamp),
         ).fetchone()
         if row is None and size and isinstance(content := read_file(task.path), bytes):
@@ -196,29 +222,31 @@ class Ingest:
                 self._paths.append((task.key, task.stamp, sha256))
         return row is not None and not self._is_worth_another_try(*row)
 
-    def _stored(self, sha256: str | None) -> tuple[str, str | None] | None:
-        row: tuple[str, str | None] | None = self._connection.execute(
-            "SELECT status, code FROM files WHERE sha256 = ?", (sha256,)
+    def _stored(self, sha256: str | None) -> _Stored | None:
+        row: _Stored | None = self._connection.execute(
+            "SELECT status, code, message FROM files WHERE sha256 = ?", (sha256,)
         ).fetchone()
         return row
 
-    def _is_worth_another_try(self, status: str, code: str | None) -> bool:
-        return status not in ("ok", "review") and (self._read_again or code in self._curable)
+    def _is_worth_another_try(self, status: str, code: str | None, message: str | None) -> bool:
+        is_curable = code in self._curable or _has_a_passing_cause(code, message)
+        return status not in ("ok", "review") and (self._read_again or is_curable)
 
-    def _container(self, task: _Task, sha256: str, telling: Outcome | None) -> Outcome:
+    def _is_still_unread(self, outcome: Outcome) -> bool:
+        return outcome.code in self._curable or _has_a_passing_cause(outcome.code, outcome.message)
+
+    def _container(self, task: _Task, sha256: str, telling: Outcome | None) -> None:
         """A container is entered after its members, so that a run cut short opens it again."""
-        entry = Outcome(sha256, display_name(task.path), "container", telling.code if telling else None, None)
-        self._outcomes.append(entry)
-        return entry
+        code, message = telling[3:5] if telling else (None, None)
+        self._outcomes.append(Outcome(sha256, display_name(task.path), "container", code, message))
 
-    def _finish(self, task: _Task, result: object, last: Outcome | None) -> None:
+    def _finish(self, task: _Task, result: object, sha256: str | None) -> None:
         if isinstance(result, Lost):
             content = read_file(task.path)
             sha256 = hashlib.sha256(content).hexdigest() if isinstance(content, bytes) else None
-            last = _lost(Source(display_name(task.path), None, sha256), result)
-            self._outcomes.append(last)
-        if last and last.sha256:
-            self._paths.append((task.key, task.stamp, last.sha256))
+            self._outcomes.append(_lost(Source(display_name(task.path), None, sha256), result))
+        if sha256:
+            self._paths.append((task.key, task.stamp, sha256))
 
     def _flush_if_due(self) -> None:
         if (
@@ -236,11 +264,11 @@ class Ingest:
             for outcome in outcomes:
                 # A twin in this run, or another run, may have stored it meanwhile.
                 stored = self._stored(outcome.sha256)
-                is_new = stored is None or (self._is_worth_another_try(*stored) and stored != outcome[2:4])
+                is_new = stored is None or (self._is_worth_another_try(*stored) and stored[:2] != outcome[2:4])
                 if is_new and outcome.sha256:
                     store(self._connection, outcome, self._grammar_version)
                 if outcome.status != "container":
-                    self._count(outcome, is_new or (outcome.status == "unreadable" and outcome.code in self._curable))
+                    self._count(outcome, is_new or (outcome.status == "unreadable" and self._is_still_unread(outcome)))
             self._connection.executemany("INSERT OR REPLACE INTO paths VALUES (?, ?, ?)", paths)
 
     def _count(self, outcome: Outcome, is_new: bool) -> None:

@@ -7,14 +7,15 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from extractor.archive.events import mark_stale, refresh_events, stored_record
-from extractor.archive.ingest import outcome_of, store
+from extractor.archive.events import OF_ONE_FILE, mark_stale, refresh_events, stored_record
+from extractor.archive.ingest import outcomes_of, store
 from extractor.archive.schema import transaction
 from extractor.archive.workers import Lost, Pool
 from extractor.model import limits
 from extractor.model.paths import differences
 from extractor.model.record import Record, Source
-from extractor.pipeline import Options, analyse_member
+from extractor.notice.stages import with_findings
+from extractor.pipeline import UNVERIFIED, Options, analyse_member
 from extractor.readers.containers import Member
 
 
@@ -34,36 +35,53 @@ def reparse(connection: sqlite3.Connection, options: Options, jobs: int) -> list
     with tempfile.TemporaryDirectory() as folder:
         pool = Pool(partial(_read, options), jobs, limits.MAX_SECONDS + limits.GRACE_SECONDS)
         for (path, source), result in pool.run(_tasks(connection, Path(folder))):
-            if not isinstance(result, Record | Lost):
+            if isinstance(result, list | Lost):
+                changes += _replace(connection, source, result, path, version)
+            else:
                 path.unlink()
-                continue
-            old = stored_record(connection, path.name)
-            if isinstance(result, Lost) or not result.events:
-                cause = (
-                    result.cause if isinstance(result, Lost) else f"now {result.status}: {result.findings[0].message}"
-                )
-                changes.append(Change(source.label, "kept", old.status, cause))
-                continue
-            changes += (Change(source.label, *each) for each in differences(_compared(old), _compared(result)))
-            with transaction(connection):
-                store(connection, outcome_of(result, path.read_bytes()), version)
     with transaction(connection):
         mark_stale(connection)
         refresh_events(connection)
     return sorted(changes, key=lambda change: change.name)
 
 
+def _replace(
+    connection: sqlite3.Connection, source: Source, result: list[Record] | Lost, path: Path, version: str
+) -> list[Change]:
+    keys = [key for (key,) in connection.execute(f"SELECT sha256 FROM notices WHERE {OF_ONE_FILE}", (source.sha256,))]
+    old = {key: stored_record(connection, key) for key in keys}
+    if isinstance(result, Lost) or not any(record.events for record in result):
+        cause = result.cause if isinstance(result, Lost) else f"now {result[0].status}: {result[0].findings[0].message}"
+        return [Change(source.label, "kept", old[source.key].status, cause)]
+    signed = [UNVERIFIED] * (UNVERIFIED in old[source.key].findings)
+    result = [with_findings(record, signed) if record.events else record for record in result]
+    new = {record.source.key: record for record in result if record.events}
+    changes: list[Change] = []
+    with transaction(connection):
+        for key, record in old.items():
+            # A file that was read as one notice may now be parted, and its decisions go with the notice.
+            heir = new.get(key) or next(iter(new.values()))
+            changes += (Change(heir.source.label, *each) for each in differences(_compared(record), _compared(heir)))
+            if key not in new:
+                connection.execute("DELETE FROM notices WHERE sha256 = ?", (key,))
+                for table in ("decisions", "ids"):
+                    connection.execute(f"UPDATE {table} SET sha256 = ? WHERE sha256 = ?", (heir.source.key, key))
+        for outcome in outcomes_of(result, path.read_bytes()):
+            store(connection, outcome, version)
+    return changes + [Change(new[key].source.label, "status", None, new[key].status) for key in new if key not in old]
+
+
 def _tasks(connection: sqlite3.Connection, folder: Path) -> Iterator[tuple[Path, Source]]:
     """A notice reaches its worker through a file, as tasks must be small."""
-    for (sha256,) in connection.execute("SELECT sha256 FROM notices").fetchall():
-        path = folder / sha256
-        path.write_bytes(connection.execute("SELECT content FROM notices WHERE sha256 = ?", (sha256,)).fetchone()[0])
-        yield path, stored_record(connection, sha256).source
+    for (key,) in connection.execute("SELECT sha256 FROM notices WHERE length(content)").fetchall():
+        path = folder / key
+        path.write_bytes(connection.execute("SELECT content FROM notices WHERE sha256 = ?", (key,)).fetchone()[0])
+        yield path, stored_record(connection, key).source
 
 
-def _read(options: Options, task: tuple[Path, Source]) -> Iterator[Record]:
+def _read(options: Options, task: tuple[Path, Source]) -> Iterator[list[Record]]:
     path, source = task
-    yield analyse_member(Member(source.member, path.read_bytes()), source.path, options).record
+    yield [each.record for each in analyse_member(Member(source.member, path.read_bytes()), source.path, options)]
 
 
 def _compared(record: Record) -> dict[str, Any]:

@@ -11,10 +11,11 @@ from typing import Self
 import msgspec
 
 from extractor.archive.decisions import decide
-from extractor.archive.events import find_event, mark_stale, refresh_events
+from extractor.archive.events import OF_ONE_FILE, find_event, mark_stale, refresh_events
 from extractor.archive.ingest import Attention, Ingest, IngestSummary
 from extractor.archive.reparse import Change, reparse
 from extractor.archive.schema import ArchiveError, DecisionError, connect, default_path, transaction
+from extractor.archive.workers import StartError
 from extractor.history.linking import Card
 from extractor.history.merged import MergedEvent
 from extractor.model.record import Record
@@ -43,7 +44,7 @@ class Archive:
     def _naming_the_file(self) -> Iterator[None]:
         try:
             yield
-        except (sqlite3.Error, OSError) as cause:
+        except (sqlite3.Error, OSError, StartError) as cause:
             raise ArchiveError(f"{self.path}: {cause}") from cause
 
     def ingest(
@@ -118,9 +119,10 @@ class Archive:
             yield from (Record.from_json(text) for (text,) in self._connection.execute(query))
 
     def content(self, sha256: str) -> bytes:
-        """A stored notice's bytes."""
+        """The bytes of a stored notice's file."""
         with self._naming_the_file():
-            row = self._connection.execute("SELECT content FROM notices WHERE sha256 = ?", (sha256,)).fetchone()
+            query = f"SELECT content FROM notices WHERE {OF_ONE_FILE} AND length(content)"
+            row = self._connection.execute(query, (sha256.partition("#")[0],)).fetchone()
         if row is None:
             raise ArchiveError(f"{self.path}: no notice has the hash {sha256}")
         return bytes(row[0])

@@ -1,21 +1,26 @@
 """Worker processes that may hang or die without stopping the run."""
 
 import multiprocessing
+import os
+import pickle
 import select
 import signal
 import sys
+import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from multiprocessing.connection import Connection, wait
+from queue import SimpleQueue
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from extractor.model import limits
 
 Task = TypeVar("Task")
-# Tasks waiting in a worker's pipe, so that it never idles. They must be small, or sending one could block.
+# Tasks sent ahead, so that a worker never idles. Together they fit into the smallest pipe, Windows' of 8 KB.
 _QUEUED = 24
+_QUEUED_BYTES = 6000
 _GATHERING_SECONDS = 0.004
 
 
@@ -29,6 +34,14 @@ class Finished:
     """A task has yielded all its results."""
 
 
+class _Started:
+    """A worker is ready for its first task."""
+
+
+class StartError(Exception):
+    """A worker died before it had read anything, so the fault is no file's."""
+
+
 class _Worker(Generic[Task]):
     def __init__(self, work: Callable[[Task], Iterable[Any]], siblings: list[Connection], seconds: float) -> None:
         context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
@@ -38,7 +51,24 @@ class _Worker(Generic[Task]):
         self.process.start()
         theirs.close()
         self.tasks: deque[Task] = deque()
+        self.sizes: deque[int] = deque()
         self.heard = time.monotonic()
+        self.has_started = False
+
+    @property
+    def is_full(self) -> bool:
+        return len(self.tasks) >= _QUEUED or sum(self.sizes) >= _QUEUED_BYTES
+
+    def give(self, task: Task) -> None:
+        message = pickle.dumps(task)
+        self.tasks.append(task)
+        self.sizes.append(len(message))
+        with suppress(OSError):  # its death shows at the next read
+            self.pipe.send_bytes(message)
+
+    def take_back(self) -> Task:
+        self.sizes.popleft()
+        return self.tasks.popleft()
 
     def stop(self) -> None:
         self.process.kill()
@@ -61,15 +91,26 @@ def _serve(
             resource.setrlimit(resource.RLIMIT_AS, (limits.MAX_WORKER_BYTES, limits.MAX_WORKER_BYTES))
     # The alarm ends a hung worker even if its parent has been killed.
     alarm = getattr(signal, "alarm", int)
-    with suppress(EOFError, OSError):
+    tasks: SimpleQueue[Task] = SimpleQueue()
+    threading.Thread(target=_listen, args=(pipe, tasks), daemon=True).start()
+    with suppress(OSError):
+        pipe.send(_Started)
         while True:
-            task = pipe.recv()
+            task = tasks.get()
             alarm(int(2 * seconds) + 1)
             for result in work(task):
                 pipe.send(result)
                 alarm(int(2 * seconds) + 1)
             alarm(0)
             pipe.send(Finished)
+
+
+def _listen(pipe: Connection, tasks: SimpleQueue[Any]) -> None:
+    """Takes tasks in even while a result is being sent, or parent and worker could each wait for the other."""
+    with suppress(EOFError, OSError):
+        while True:
+            tasks.put(pipe.recv())
+    os._exit(0)
 
 
 def _readable(pipes: list[Connection]) -> list[Connection]:
@@ -100,7 +141,7 @@ class Pool(Generic[Task]):
                 ready = self._ready(busy)
                 for worker in busy:
                     if worker.pipe in ready:
-                        yield self._receive(worker)
+                        yield from self._receive(worker)
                     elif time.monotonic() - worker.heard > self._seconds and not worker.pipe.poll():
                         yield self._replace(worker, f"reading took longer than the limit of {self._seconds:g} seconds")
         finally:
@@ -112,7 +153,7 @@ class Pool(Generic[Task]):
         pipes = [worker.pipe for worker in busy]
         if ready := _readable(pipes):
             return ready
-        if all(len(worker.tasks) == _QUEUED for worker in busy):
+        if all(worker.is_full for worker in busy):
             time.sleep(_GATHERING_SECONDS)
         return wait(pipes, timeout=min(1.0, self._seconds))
 
@@ -121,7 +162,7 @@ class Pool(Generic[Task]):
         while True:
             worker = min(self._workers, key=lambda worker: len(worker.tasks), default=None)
             may_grow = len(self._workers) < self._jobs
-            if worker and len(worker.tasks) >= _QUEUED and not may_grow:
+            if worker and worker.is_full and not may_grow:
                 return True
             task = self.again.popleft() if self.again else next(tasks, None)
             if task is None:
@@ -131,22 +172,26 @@ class Pool(Generic[Task]):
                 self._workers.append(worker)
             if not worker.tasks:
                 worker.heard = time.monotonic()
-            worker.tasks.append(task)
-            with suppress(OSError):  # its death shows at the next read
-                worker.pipe.send(task)
+            worker.give(task)
 
-    def _receive(self, worker: _Worker[Task]) -> tuple[Task, Any]:
+    def _receive(self, worker: _Worker[Task]) -> Iterator[tuple[Task, Any]]:
         try:
             result = worker.pipe.recv()
         except (EOFError, OSError):
             worker.process.join(1)
-            return self._replace(worker, f"reading it ended the worker process (exit code {worker.process.exitcode})")
+            yield self._replace(worker, f"reading it ended the worker process (exit code {worker.process.exitcode})")
+            return
         worker.heard = time.monotonic()
-        return worker.tasks.popleft() if result is Finished else worker.tasks[0], result
+        worker.has_started = True
+        if result is not _Started:
+            yield worker.take_back() if result is Finished else worker.tasks[0], result
 
     def _replace(self, worker: _Worker[Task], cause: str) -> tuple[Task, Lost]:
+        if not worker.has_started:
+            guard = 'On Windows and macOS, a script must call this under `if __name__ == "__main__":`'
+            raise StartError(f"a worker process could not start. {guard}")
         worker.stop()
         self._workers.remove(worker)
-        culprit = worker.tasks.popleft()
+        culprit = worker.take_back()
         self.again.extend(worker.tasks)
         return culprit, Lost(cause)

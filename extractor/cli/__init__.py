@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from extractor.notice.rules.grammar import GrammarError
-from extractor.outputs.escaping import printable
+from extractor.outputs.escaping import PLAINER, printable
 from extractor.version import __version__
 
 _COMMANDS = {
@@ -71,4 +71,4 @@ def main() -> None:
     """
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+            stream.reconfigure(errors=PLAINER)

@@ -1,5 +1,6 @@
 """list, show, resolve and export."""
 
+import codecs
 import getpass
 import sys
 from datetime import date, timedelta
@@ -28,8 +29,7 @@ from extractor.model.showing import counted
 from extractor.outputs import terminal
 from extractor.outputs.files import whole_file
 from extractor.outputs.streams import write_events, write_json, write_records
-from extractor.pipeline import Options, analyse_member
-from extractor.readers.containers import Member
+from extractor.pipeline import Options, analyse_stored
 
 
 def _filters(command: Command) -> Command:
@@ -116,7 +116,7 @@ def show_command(event_id: str, archive: Path | None, form: str | None, html: Pa
             options, views = Options(**reading), []
             for source in (cited.source for cited in event.notices):
                 content = store.content(source.sha256 or "")
-                analysis = analyse_member(Member(source.member, content), source.path, options)
+                analysis = analyse_stored(content, source, options)
                 views.append(notice_view(analysis, content, options.password))
             with whole_file(html) as stream:
                 stream.write(review_page(views, event))
@@ -175,11 +175,10 @@ def export_command(archive: Path | None, form: str | None, output: Path | None, 
             _write_messages(events, output)
         else:
             with whole_file(output) as stream:
-                hashes = {cited.source.sha256 for event in events for cited in event.notices}
+                stream.write(codecs.BOM_UTF8 if output and form == "csv" else b"")  # Excel needs it for accents
+                hashes = {cited.source.key for event in events for cited in event.notices}
                 if notices:
-                    write_records(
-                        (record for record in store.records() if record.source.sha256 in hashes), form, stream
-                    )
+                    write_records((record for record in store.records() if record.source.key in hashes), form, stream)
                 else:
                     write_events(events, form, stream)
     in_review = sum(event.status == "review" for event in events)

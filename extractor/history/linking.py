@@ -17,7 +17,7 @@ _CITABLE_FOR = timedelta(days=300)
 
 
 class Card(Struct, frozen=True):
-    """The little that linking needs to know about one event of one record."""
+    """The little that linking needs to know about one event of one record. `sha256` is its source's key."""
 
     sha256: str
     index: int
@@ -36,7 +36,7 @@ def cards_of(record: Record) -> list[Card]:
     notice = record.notice
     return [
         Card(
-            sha256=record.source.sha256 or "",
+            sha256=record.source.key,
             index=index,
             alone=len(record.events) == 1,
             publisher=notice.publisher,

@@ -31,7 +31,7 @@ from extractor.notice.formula.usual import same_k
 
 def merge_records(records: Iterable[Record]) -> list[MergedEvent]:
     """The events of `records`, in date order."""
-    by_hash = {record.source.sha256: record for record in records}
+    by_hash = {record.source.key: record for record in records}
     groups = link(card for record in by_hash.values() for card in cards_of(record))
     events = [merge([(card, by_hash[card.sha256]) for card in group]) for group in groups]
     return sorted(events, key=lambda event: (event.effective_date or date.max, event.id))

@@ -5,7 +5,7 @@ follows `_`, and a stacked fraction becomes `numerator/denominator`, each part i
 or number.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from extractor.model.record import Finding, Format
@@ -53,6 +53,13 @@ class Document:
     findings: tuple[Finding, ...] = ()
     # Some glyphs had no known character, so another engine may read the file better.
     unmapped_glyphs: bool = False
+    page_count: int = 0
+    # The pages that a finding is about, where it is not about the whole file.
+    pages_of: dict[Finding, set[int]] = field(default_factory=dict)
+
+    def findings_on(self, pages: tuple[int, int] | None) -> tuple[Finding, ...]:
+        wanted = set(range(pages[0], pages[1] + 1)) if pages else None
+        return tuple(f for f in self.findings if not (wanted and self.pages_of.get(f)) or wanted & self.pages_of[f])
 
 
 class UnreadableError(Exception):

@@ -39,17 +39,30 @@ TERMS = (
 
 
 class Source(Struct, frozen=True):
-    """Where the bytes came from. `member` is the name inside a container."""
+    """Where the bytes came from. `member` is the name inside a container.
+
+    Of several notices in one file, `part` counts this one from 1, and `pages` are its first and last.
+    """
 
     path: str | None = None
     member: str | None = None
     sha256: str | None = None
     format: Format | None = None
+    part: int | None = None
+    pages: tuple[int, int] | None = None
+
+    @property
+    def key(self) -> str:
+        """Tells this notice from every other: the hash, and after the first part of a file the part's number too."""
+        return f"{self.sha256 or ''}#{self.part}" if self.part and self.part > 1 else self.sha256 or ""
 
     @property
     def label(self) -> str:
         """The file's name for a message."""
-        return " > ".join(part for part in (self.path, self.member) if part) or "(bytes)"
+        name = " > ".join(part for part in (self.path, self.member) if part) or "(bytes)"
+        if self.pages:
+            return f"{name}, " + ("page {}" if self.pages[0] == self.pages[1] else "pages {}-{}").format(*self.pages)
+        return f"{name}, part {self.part}" if self.part else name
 
 
 class Reference(Struct, frozen=True):

@@ -23,6 +23,8 @@ from extractor.notice.rules.grammar import Grammar
 from extractor.notice.split.halves import split_halves
 from extractor.notice.split.sentences import sentences_of
 
+_NOT_ALL_READ = {"damaged_file", "ocr_unavailable", "unread_page", "unread_enclosure"}
+
 
 class Analysis(NamedTuple):
     """A record with its workings, for the views that show them."""
@@ -70,9 +72,12 @@ def with_findings(record: Record, findings: Iterable[Finding]) -> Record:
 
 
 def _not_an_adjustment(source: Source, reason: Finding, document: Document) -> Analysis:
-    """What was lost from a damaged file may have been the adjustment."""
-    damage = [finding for finding in document.findings if finding.code == "damaged_file"]
-    return Analysis(Record(source=source, status="unreadable" if damage else "skipped", findings=damage or [reason]))
+    """What could not be read may have been the adjustment."""
+    lost = [replace(finding, severity="error") for finding in document.findings if finding.code in _NOT_ALL_READ]
+    unseen = [finding for finding in document.findings if finding.code == "unread_picture"]
+    return Analysis(
+        Record(source=source, status="unreadable" if lost else "skipped", findings=lost or [reason, *unseen])
+    )
 
 
 def _read_passages(document: Document, grammar: Grammar, deadline: Deadline) -> list[PassageReading]:

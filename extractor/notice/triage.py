@@ -1,19 +1,9 @@
 """Tells an IDEM adjustment from everything else. In doubt, a file is an adjustment and goes to review."""
 
-import re
-
 from extractor.model.record import Finding, warning
 from extractor.notice.extract.facts import Facts
 
 _DERIVATIVES = ("idem", "deriva", "opzion", "option", "futur", "isoalfa", "clearing", "compensazione", "cc&g")
-_CORPORATE_ACTIONS = (
-    *("rettific", "adjust", "coeffic", "impatt", "impact", "raggrupp", "frazion", "split", "grouping", "aumento"),
-    *("increase", "rights", "bonus", "straordin", "extraordin", "special", "conver", "fusion", "merger", "scission"),
-    *("spin", "opa", "ops", "offer", "takeover", "revoca", "delist", "denomin", "name", "errata", "corre", "corporate"),
-    # A page that PDFium cannot spell may be about anything.
-    "\ufffd",
-)
-_COVER = re.compile(r"avviso\s+n.*mittente.*\boggetto\s*:\s*\S.*(?:testo del comunicato|disposizioni)", re.DOTALL)
 _UNRELATED = warning("not_an_adjustment", "status", "nothing in it speaks of adjusting IDEM options or futures")
 
 
@@ -21,17 +11,6 @@ def set_aside_by_words(text: str) -> Finding | None:
     """The reason to skip a whole text that has no word for a derivative, however it is spaced."""
     squeezed = "".join(text.lower().split())
     return None if any(word in squeezed for word in _DERIVATIVES) else _UNRELATED
-
-
-def set_aside_by_cover(first_page: str) -> Finding | None:
-    """The reason to skip an Avviso whose whole cover names neither a derivative nor a corporate action."""
-    text = first_page.lower()
-    squeezed = "".join(text.split())
-    if _COVER.search(text, 0, 3000) and not any(word in squeezed for word in _DERIVATIVES + _CORPORATE_ACTIONS):
-        return warning(
-            "not_an_adjustment", "status", "an Avviso whose cover names no derivative and no corporate action"
-        )
-    return None
 
 
 def set_aside(facts: Facts, has_operative_text: bool) -> Finding | None:

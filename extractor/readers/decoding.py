@@ -16,7 +16,7 @@ def decode(data: bytes) -> str:
     text = data.decode(encoding, "replace") if encoding else _decode_narrow(data)
     text = text.rstrip("\x00\x1a")
     if len(_CONTROL.findall(text, 0, _SAMPLE)) > min(len(text), _SAMPLE) / 50:
-        raise UnreadableError("unsupported_format", "binary data: not a PDF, HTML, text, zip or e-mail file")
+        raise UnreadableError("unsupported_format", "binary data: neither a PDF, a page, a text nor a known container")
     if _MOJIBAKE.search(text):
         import ftfy
 

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator
 
-from extractor.readers.containers import is_passed_over
+from extractor.readers.wrappers.member import is_passed_over
 
 
 def walk(paths: Iterable[str], *, in_order: bool = True) -> Iterator[str]:

@@ -23,13 +23,33 @@ _BLOCKS = _HEADINGS | {
 _SITE_FURNITURE = re.compile(
     r"(?i)(?<![a-z])(?:nav(?:bar|igation)?|menu|cookies?|side-?bar|breadcrumbs?|banner|ticker|related|footer|aside)\b"
 )
-_HIDDEN = re.compile(r"(?i)display\s*:\s*none|visibility\s*:\s*hidden")
+_HIDDEN = re.compile(r"(?i)display\s*:\s*none|visibility\s*:\s*hidden|line-through")
+_TAG = re.compile(r"<(/?)([A-Za-z][\w:-]*)(?![^<>]{0,300}/>)")
+_NEVER_NESTED = {
+    "br",
+    "hr",
+    "img",
+    "meta",
+    "link",
+    "input",
+    "col",
+    "wbr",
+    "p",
+    "li",
+    "td",
+    "th",
+    "tr",
+    "option",
+    "dt",
+    "dd",
+}
 _MAX_DEPTH = 150
 _MAX_SPAN = 50
 _LAYOUT_CELL_CHARACTERS = 1500
 
 
 def read_html(text: str) -> Document:
+    _refuse_bottomless(text)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         page = BeautifulSoup(text, "lxml")
@@ -37,10 +57,23 @@ def read_html(text: str) -> Document:
     return Document("html", tuple(block for block in _blocks(page) if any(block.cells)))
 
 
+def _refuse_bottomless(text: str) -> None:
+    """Building such a tree takes seconds. A parser closes some tags unasked, so this count may be far too high."""
+    depth = 0
+    for closing, name in _TAG.findall(text):
+        depth = depth if name.lower() in _NEVER_NESTED else max(0, depth - 1) if closing else depth + 1
+        if depth > 20 * _MAX_DEPTH:
+            raise _too_deep()
+
+
+def _too_deep() -> Exception:
+    return limits.exceeded(f"the page's elements are nested deeper than the limit of {_MAX_DEPTH}")
+
+
 def _prune(parent: Tag, page_length: int, depth: int) -> None:
     """Drops what a reader would not see, and the site around the notice."""
     if depth > _MAX_DEPTH:
-        raise limits.exceeded(f"the page's elements are nested deeper than the limit of {_MAX_DEPTH}")
+        raise _too_deep()
     for tag in [child for child in parent.children if isinstance(child, Tag)]:
         if tag.name == "script" and str(tag.get("type")).startswith("math/tex"):
             tag.replace_with(f"${tag.string}$")
@@ -100,27 +133,33 @@ def _blocks(parent: Tag) -> Iterator[Block]:
 
 
 def _table(table: Tag) -> Iterator[Block]:
-    spanned: dict[int, int] = {}
+    spanned: dict[int, tuple[int, Cell]] = {}
     for part in table.find_all(["caption", "tr"]):
         if part.find_parent("table") is table:
             yield from _row(part, spanned) if part.name == "tr" else _blocks(part)
 
 
-def _row(row: Tag, spanned: dict[int, int]) -> Iterator[Block]:
-    """`spanned` counts, for each column, the rows that a cell above still covers."""
+def _row(row: Tag, spanned: dict[int, tuple[int, Cell]]) -> Iterator[Block]:
+    """`spanned` has, for each column, how many more rows a cell above covers, and what it holds for them."""
     tags = row.find_all(["td", "th"], recursive=False)
     if any(tag.find("table") or len(tag.get_text()) > _LAYOUT_CELL_CHARACTERS for tag in tags):
         for tag in tags:
             yield from _blocks(tag)
         return
     cells: list[Cell] = []
+    has_figures = any(re.search("[0-9]", tag.get_text()) for tag in tags)
+
+    def fill_from_above() -> None:
+        while (above := spanned.get(len(cells))) and above[0]:
+            spanned[len(cells)] = above[0] - 1, above[1]
+            cells.append(above[1] if has_figures and len(tags) > 1 else ())
+
     for tag in tags:
-        while spanned.get(len(cells)):
-            spanned[len(cells)] -= 1
-            cells.append(())
-        width = _span(tag, "colspan")
-        spanned.update(dict.fromkeys(range(len(cells), len(cells) + width), _span(tag, "rowspan") - 1))
-        cells += [_cell(tag)] + [()] * (width - 1)
+        fill_from_above()
+        own = [_cell(tag)] + [()] * (_span(tag, "colspan") - 1)
+        spanned.update((column, (_span(tag, "rowspan") - 1, cell)) for column, cell in enumerate(own, len(cells)))
+        cells += own
+    fill_from_above()
     yield Block(tuple(cells), "row")
 
 

@@ -83,7 +83,7 @@ def test_reading_commands_do_not_create_an_archive(tmp_path):
 def test_export_takes_its_format_from_the_files_name(tmp_path):
     run("ingest", CORPUS / "reverse-split-options.txt")
     run("export", "--output", tmp_path / "events.csv")
-    assert (tmp_path / "events.csv").read_text(encoding="utf-8").startswith("id,status,")
+    assert (tmp_path / "events.csv").read_text(encoding="utf-8").startswith("\ufeffid,status,")
 
 
 def test_the_evening_routine(tmp_path):

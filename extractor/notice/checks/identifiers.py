@@ -1,11 +1,13 @@
-"""ISINs and suffixes."""
+"""ISINs, names and suffixes."""
 
+import re
 from collections.abc import Iterator
 
 from extractor.model.record import Finding, error
 from extractor.notice.checks.case import Case, EventCase
 from extractor.notice.rules.masks import ISIN
 
+_DIGIT_IN_A_WORD = re.compile(r"[a-z][0-9][a-z]|[a-z]{3}[0-9]\b|\b[0-9][a-z]{3}")
 _ISIN_SIDES = ("underlying_before", "underlying_after")
 _CHANGES_THE_ISIN = {"split", "reverse_split"}
 
@@ -40,6 +42,14 @@ def isins_of_the_share_are_placed(case: EventCase) -> Iterator[Finding]:
             yield error("unread_clause", "isin_change", f'cannot tell which ISIN is meant in "{fact.excerpt}"')
 
 
+def names_are_spelled(case: EventCase) -> Iterator[Finding]:
+    """A font may give the ligature of `ti` the code of a digit."""
+    event = case.event
+    for path, share in (("underlying", event.underlying), ("new_underlying", event.new_underlying)):
+        if share and share.name and _DIGIT_IN_A_WORD.search(share.name):
+            yield error("unreadable_glyphs", f"{path}.name", f"a digit stands inside a word of {share.name}")
+
+
 def suffixes_are_usual(case: EventCase) -> Iterator[Finding]:
     if strange := set(case.event.isin_change.suffixes) - set("XYZ"):
         yield error(
@@ -50,4 +60,4 @@ def suffixes_are_usual(case: EventCase) -> Iterator[Finding]:
 
 
 ON_THE_NOTICE = (isins_have_their_check_digit,)
-ON_AN_EVENT = (isins_of_the_share_are_placed, suffixes_are_usual)
+ON_AN_EVENT = (isins_of_the_share_are_placed, names_are_spelled, suffixes_are_usual)

@@ -187,6 +187,7 @@ class _Accountant:
         if statement in reading.phrases.understood or statement in reading.equations.sentences:
             return True
         is_bare_label = 0 < sentence.label_length >= len(sentence.text.rstrip(" :\t"))
+        is_bare_label = is_bare_label or fold(sentence.text) in labels_of(self._passage.grammar).known
         is_heading = _looks_like_a_heading(statement) and not sentence.text.endswith(".")
         has_no_word = not self._tokens[WORD] & self._passage.tokens_of(statement) & ~self._passage.legal_names
         return statement in reading.tables or is_bare_label or is_heading or has_no_word or sentence.text[-1] == ":"

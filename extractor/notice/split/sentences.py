@@ -25,6 +25,7 @@ _ABBREVIATED = re.compile(
 )
 _ARTICLE_AT_END = re.compile(r"\.[0-9]+\.$")
 _DAY_AND_SHORT_MONTH = re.compile(r"[0-9] [A-Za-z]{3,4}\.$")
+_ANNOUNCES_A_TABLE = re.compile(r"(?i)(?:tabella|table)(?: seguente| sottostante| below)?:$")
 _RUNS_ON = re.compile(r"[a-z]{2}")
 _DATE_ALONE = re.compile(r"(?:[0-9]{1,2}\w* \w+|\w+ [0-9]{1,2}\w*,) [0-9]{4}")
 _NUMBERED_LABEL = re.compile(rf"{_NUMBERING} [A-ZÀ-Ù][^\s0-9=:,]*(?: [^\s0-9=:,]+){{0,3}}")
@@ -99,6 +100,8 @@ def _is_wrapped(run: list[Piece], piece: Piece, labels: Labels, openers: frozens
         return True
     if piece.after == "line" and fold(run[0].text).startswith("oggetto") and text.isupper() and before[-9:].isupper():
         return True
+    if ("@" in last_word and text[0].isupper()) or (_ANNOUNCES_A_TABLE.search(before[-30:]) and "=" not in text):
+        return False
     if BULLET.match(text) or (NUMBERED.match(text) and not last_word.endswith(("n.", "art."))):
         return False
     if before[-1] in ":," or before.endswith((" a", " e", " i", " è", " -")):

@@ -7,7 +7,7 @@ from extractor.model.limits import Deadline
 
 Engine = Literal["pdfium", "pdfplumber"]
 
-__all__ = ["Engine", "first_page_text", "page_images", "read_pdf"]
+__all__ = ["Engine", "bare_text", "page_images", "read_pdf"]
 
 
 def read_pdf(data: bytes, *, engine: Engine = "pdfium", password: str | None = None, deadline: Deadline) -> Document:
@@ -17,12 +17,14 @@ def read_pdf(data: bytes, *, engine: Engine = "pdfium", password: str | None = N
     return read(data, engine, password, deadline)
 
 
-def first_page_text(data: bytes, password: str | None = None) -> tuple[str, int]:
-    """The bare text of the first page, and the number of pages. Good for recognising a file, not for its values."""
-    from extractor.readers.pdf.opening import opened
+def bare_text(data: bytes, password: str | None = None) -> str | None:
+    """That of every page, or None if there is more to see. Good for recognising a file, not for its values."""
+    from extractor.readers.pdf.glance import all_text
+    from extractor.readers.pdf.opening import opened, refuse_long
 
     with opened(data, password) as file:
-        return file.text(0), file.page_count
+        refuse_long(file)
+        return all_text(file)
 
 
 def page_images(data: bytes, password: str | None = None) -> list[bytes]:

@@ -46,6 +46,10 @@ so|tt|o tu|tt|e tu|tti| effe|tt| impa|tt|o mi|tt|ent se|tt|lement a|tt|ention a|
 no|ti|ce ra|ti|o mul|ti|pl mol|ti|plic ^|ti|tol par|ti|r an|ti|cipa iden|ti|fi ges|ti| star|ti|ng effec|ti|v opera|ti|
 deriva|ti| applica|ti|on cancella|ti| ul|ti|m interven|ti|
 """
+_NO_CHARACTER = re.compile(f"[\0-\x1f\x7f-\x9f\ue000-\uf8ff{UNKNOWN}\ufffe\U000f0000-\U000fffff]")
+_LATIN_LETTER = re.compile("[A-Za-z]")
+_VOWELS = frozenset("aeiouAEIOU")
+_LEAST_TO_JUDGE = 80
 _GUESSES = [stem.split("|") for stem in _STEMS.split()]
 _BROKEN_WORD = re.compile(rf"[^\W\d_]*(?:{UNKNOWN}[^\W\d_]*)+")
 
@@ -157,3 +161,14 @@ _COUNTED = re.compile(
     r"(?i) (?:azion|share|nuov|new|vecchi|old|ordinar|euro|decimal|cifr|gen|jan|feb|mar|apr|mag|may|giu|jun"
     r"|lug|jul|ago|aug|set|sep|ott|oct|nov|dic|dec)"
 )
+
+
+def is_gibberish(text: str) -> bool:
+    """Whether a page's characters are mostly unknown, or are the bare numbers of glyphs that only look like text."""
+    printed = "".join(text.split())
+    if len(printed) < _LEAST_TO_JUDGE:
+        return False
+    if len(_NO_CHARACTER.findall(printed)) > len(printed) / 4:
+        return True
+    letters = _LATIN_LETTER.findall(printed)
+    return len(letters) > len(printed) / 2 and sum(map(_VOWELS.__contains__, letters)) < len(letters) / 6

@@ -73,6 +73,8 @@ class Style(NamedTuple):
     font: str
     colour: Colour | None
     clipped: bool = False
+    # How far the top of a letter leans to the right, for each unit of its height.
+    shear: float = 0.0
 
 
 def style_of(size: float, a: float, b: float, c: float, d: float, font: str, colour: Colour | None) -> Style:
@@ -83,7 +85,7 @@ def style_of(size: float, a: float, b: float, c: float, d: float, font: str, col
         return Style(0.0, 0, font, None)
     quarters = math.atan2(b, a) / (math.pi / 2) + (2 if size < 0 else 0)
     turn = round(quarters) % 4 if abs(quarters - round(quarters)) < 0.1 else SLANTED
-    return Style(round(height, 1), turn, font, colour)
+    return Style(round(height, 1), turn, font, colour, False, round((a * c + b * d) / (along**2 or 1), 2))
 
 
 @lru_cache(maxsize=256)
@@ -121,6 +123,14 @@ class Drawing(NamedTuple):
         )
 
 
+class Annotation(NamedTuple):
+    """Something added to a page. One that is no `mark` only points to the text, and matters for its own words."""
+
+    rect: Rect
+    words: str
+    is_mark: bool
+
+
 class Page(NamedTuple):
     """What an engine found. Glyphs are held in columns, an entry for each character of `text`, for speed.
 
@@ -139,8 +149,7 @@ class Page(NamedTuple):
     drawing: Drawing
     # The distinct styles.
     palette: set[Style]
-    # Someone has written on the page, stamped it or struck text out.
-    annotated: bool
+    annotations: list[Annotation]
     # The engine passed over some text that the other may read.
     incomplete: bool = False
 

@@ -25,6 +25,8 @@ _INSTALL = (
     "install Tesseract with its Italian data (Debian or Ubuntu: apt install tesseract-ocr tesseract-ocr-ita; "
     "macOS: brew install tesseract tesseract-lang) and put it on PATH"
 )
+# By its variable: the config file of that name may be absent.
+_AS_A_TABLE = ("-c", "tessedit_create_tsv=1", "-c", "tessedit_create_txt=0")
 _A4_WIDTH = 595
 _MAX_STROKES = 3000
 _DESCENDS = re.compile(r"[gjpqyQ(),;@]")
@@ -69,7 +71,7 @@ def _read(image: Image.Image, frame: Rect, deadline: Deadline) -> tuple[list[Run
         pen.rectangle((at - scale, start, at + scale, end), fill=255)
     picture = io.BytesIO()
     image.save(picture, "PPM")
-    options = ["--dpi", str(max(70, round(72 * scale))), "--psm", "6", "-l", _languages(), "tsv"]
+    options = ["--dpi", str(max(70, round(72 * scale))), "--psm", "6", "-l", _languages(), *_AS_A_TABLE]
     table = _tesseract(["stdin", "stdout", *options], picture.getvalue(), deadline.remaining())
     if table is None:
         raise deadline.passed()

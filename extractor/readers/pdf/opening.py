@@ -40,14 +40,6 @@ class File(NamedTuple):
         raw.FPDF_GetMetaText(self.handle, b"Producer", producer, len(producer))
         return "TeX" in producer.raw.decode("utf-16-le", "replace")
 
-    def text(self, index: int) -> str:
-        """A page's bare text, empty if the page is lost."""
-        try:
-            with self.page(index) as page, text_of(page) as (text_page, count):
-                return utf16(text_page, count).decode("utf-16-le", "replace").replace("\ufffe", "-\r\n")
-        except LostPageError:
-            return ""
-
 
 @contextmanager
 def text_of(page: Any) -> Iterator[tuple[Any, int]]:

@@ -9,6 +9,7 @@ from itertools import compress, repeat
 from typing import Any
 
 from extractor.model.limits import Deadline, exceeded
+from extractor.readers.pdf.annotations import annotations_of
 from extractor.readers.pdf.model import (
     UNKNOWN,
     UNMAPPED,
@@ -34,10 +35,8 @@ _BEZIER, _MOVE = 1, 2
 _STROKED_TEXT, _INKLESS_TEXT = (1, 5), (3, 7)
 # The side of a glyph's box where it ends, by the turn of its text.
 _FAR_SIDE = (2, 1, 0, 3, 2)
+_BOX_TOP = 0.9
 _COMMON_FONT = re.compile("Arial|Times|Helvetica|Courier|Calibri|Verdana|Tahoma")
-_AMENDMENTS = {
-    getattr(raw, f"FPDF_ANNOT_{name}") for name in ("FREETEXT", "SQUARE", "STRIKEOUT", "STAMP", "INK", "REDACT")
-}
 _WHITE_SPACE = re.compile(r"[ \r\n]")
 _SURROGATES = re.compile("[\ud800-\udbff][\udc00-\udfff]")
 
@@ -66,13 +65,11 @@ def frame_of(page: Any) -> tuple[Rect, int]:
     return Rect(box.left, box.bottom, box.right, box.top), raw.FPDFPage_GetRotation(page) % 4
 
 
-def is_annotated(page: Any) -> bool:
-    kinds = set()
-    for index in range(min(raw.FPDFPage_GetAnnotCount(page), 1000)):
-        annotation = raw.FPDFPage_GetAnnot(page, index)
-        kinds.add(raw.FPDFAnnot_GetSubtype(annotation))
-        raw.FPDFPage_CloseAnnot(annotation)
-    return not kinds.isdisjoint(_AMENDMENTS)
+def pictured_share(page: Any) -> float:
+    """How much of the page its pictures cover."""
+    frame = frame_of(page)[0]
+    boxes = (_bounds(handle, matrix) for handle, kind, matrix in objects(page) if kind == _IMAGE)
+    return sum(box.width * box.height for box in boxes) / (frame.width * frame.height or 1)
 
 
 def objects(page: Any) -> Iterator[tuple[int, int, Matrix]]:
@@ -126,9 +123,15 @@ def _page(page: Any, deadline: Deadline) -> Page:
         reach = boxes[sides.pop()]
     else:
         reach = [boxes[_FAR_SIDE[style.turn]][i] for i, style in enumerate(styles)]
+    if any(style.shear > 0 and not style.turn for style in style_by_owner.values()):
+        # The box of a leaning glyph reaches past its advance, and would hide the gap after it.
+        leans = (style.shear * style.size * _BOX_TOP if style.shear > 0 and not style.turn else 0 for style in styles)
+        reach = [max(x, end - lean) for x, end, lean in zip(xs, reach, leans, strict=True)]
     orders = list(map(order.get, owners, repeat(0)))
     palette, incomplete = set(style_by_owner.values()), _lacks_a_font(order.keys() - style_by_owner)
-    return Page(frame, rotation, text, xs, ys, reach, styles, orders, drawing, palette, is_annotated(page), incomplete)
+    return Page(
+        frame, rotation, text, xs, ys, reach, styles, orders, drawing, palette, annotations_of(page), incomplete
+    )
 
 
 def _lacks_a_font(passed_over: set[int]) -> bool:

@@ -15,9 +15,21 @@ from pdfminer.utils import apply_matrix_pt
 
 from extractor.model.document import UnreadableError
 from extractor.model.limits import Deadline
-from extractor.readers.pdf.model import UNMAPPED, Colour, Drawing, Page, Point, Rect, Style, around, style_of
+from extractor.readers.pdf.annotations import annotations_of
+from extractor.readers.pdf.model import (
+    UNMAPPED,
+    Annotation,
+    Colour,
+    Drawing,
+    Page,
+    Point,
+    Rect,
+    Style,
+    around,
+    style_of,
+)
 from extractor.readers.pdf.opening import File, LostPageError, refuse_wordy
-from extractor.readers.pdf.pdfium import frame_of, is_annotated
+from extractor.readers.pdf.pdfium import frame_of
 from extractor.readers.pdf.shapes import add_path, add_picture
 
 # Without a handler of their own, these loggers' warnings go to standard error.
@@ -33,7 +45,7 @@ def pages(file: File, deadline: Deadline) -> Iterator[Page | None]:
             try:
                 with file.page(index) as shown:
                     frame, rotation = frame_of(shown)
-                    annotated = is_annotated(shown)
+                    annotations = annotations_of(shown)
             except LostPageError:
                 yield None
                 continue
@@ -48,7 +60,7 @@ def pages(file: File, deadline: Deadline) -> Iterator[Page | None]:
             except Exception:
                 yield None
             else:
-                yield collector.page(frame, rotation, annotated)
+                yield collector.page(frame, rotation, annotations)
 
 
 class _Interpreter(PDFPageInterpreter):
@@ -93,10 +105,12 @@ class _Collector(PDFPageAggregator):
         self._mode = 0
         self._order = 0
 
-    def page(self, frame: Rect, rotation: int, annotated: bool) -> Page:
+    def page(self, frame: Rect, rotation: int, annotations: list[Annotation]) -> Page:
         columns: list[Any] = [list(column) for column in zip(*self._glyphs, strict=True)] or [[]] * 6
         text, xs, ys, reach, styles, order = columns
-        return Page(frame, rotation, "".join(text), xs, ys, reach, styles, order, self._drawing, set(styles), annotated)
+        return Page(
+            frame, rotation, "".join(text), xs, ys, reach, styles, order, self._drawing, set(styles), annotations
+        )
 
     def _next(self) -> int:
         self._order += 1

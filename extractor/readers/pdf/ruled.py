@@ -89,6 +89,8 @@ def _table(runs: list[Run], xs: list[float], ys: list[float], floors: list[Rule]
     rows: list[Row] = []
     # For each column, the row that its current cell began in: a cell without a floor runs on into the next band.
     began = [0] * (len(xs) - 1)
+    # Such a cell holds for each row of figures that it spans.
+    spanned: dict[tuple[int, int], int] = {}
     for (top, bottom), band in zip(pairwise(ys), bands, strict=True):
         middle = (top + bottom) / 2
         firsts = sorted(
@@ -102,15 +104,24 @@ def _table(runs: list[Run], xs: list[float], ys: list[float], floors: list[Rule]
             centre = (xs[column] + xs[column + 1]) / 2
             if any(rule.start < centre < rule.end for rule in ceilings):
                 began[column] = len(rows)
+            elif began[column] < len(rows):
+                spanned[len(rows), column] = began[column]
         rows.append([[] for _ in began])
         for run in band:
             column = firsts[bisect(edges, run.left + min(2.0, (run.right - run.left) / 2))]
             rows[began[column]][column].append(run)
+    for (row, column), origin in spanned.items():
+        if sum(map(bool, rows[row])) > 1 and _has_figures(rows[row]) and _has_figures(rows[origin]):
+            rows[row][column] = rows[origin][column]
     if len(rows) <= 3 and len(began) > 1:
         rows = [part for row in rows for part in _unruled_rows(row)]
     heights = [floor.at for floor in floors]
     open_top, open_foot = ys[0] < min(heights), ys[-1] > max(heights)
     return Table(ys[0], xs[1:-1], [row for row in rows if any(row)], True, open_top, open_foot)
+
+
+def _has_figures(row: Row) -> bool:
+    return any(run.text[0].isdigit() for cell in row for run in cell)
 
 
 def _keeps_to_columns(band: list[Run], xs: list[float], firsts: list[int]) -> bool:

@@ -84,7 +84,7 @@ def cut(glyphs: Glyphs) -> tuple[list[Run], list[range]]:
         start = stop - len(piece)
         if piece := piece.rstrip(" "):
             stop = start + len(piece)
-            size, _, font, _, _ = styles[start]
+            size, font = styles[start].size, styles[start].font
             y = base[start]
             before = text[start - 1 : start] == " " and abs(right[start - 1] - left[start]) < 0.2 * size
             before = before and abs(base[start - 1] - y) < size

@@ -13,7 +13,7 @@ from reportlab.pdfgen.canvas import Canvas
 
 from extractor.model.document import UnreadableError
 from extractor.model.limits import MAX_PAGES, Deadline
-from extractor.readers.pdf import first_page_text, page_images, read_pdf, rendering
+from extractor.readers.pdf import bare_text, page_images, read_pdf, rendering
 from extractor.readers.pdf.opening import opened
 from tests.material import ROOT, needs_program
 from tests.readers.pdf.making import (
@@ -64,10 +64,10 @@ def test_a_user_password_is_asked_for_by_name(engine):
 
 def test_bare_text():
     data = pdf(text(72, 700, "uno"), text(72, 700, "due"))
-    assert first_page_text(data) == ("uno", 2)
+    assert bare_text(data).split() == ["uno", "due"]
 
 
-@pytest.mark.parametrize("call", [read, first_page_text, page_images])
+@pytest.mark.parametrize("call", [read, bare_text, page_images])
 def test_every_entry_point_names_the_cause(call):
     assert refusal(call, b"%PDF-1.4 and nothing more").code == "corrupt_file"
     assert refusal(call, encrypted("sesamo")).code == "password_required"
@@ -101,11 +101,6 @@ def test_a_scan_without_tesseract_says_how_to_install_it(monkeypatch):
 
 def test_a_large_picture_among_text_is_reported(engine):
     assert codes(read(pdf(PAGE + picture(72, 400, 400, 200)), engine)) == {"unread_picture": "warning"}
-
-
-def test_a_note_written_on_the_page_is_reported(engine):
-    entries = "/MediaBox [0 0 595 842] /Annots [<< /Subtype /FreeText /Rect [70 680 99 699] /Contents (500) >>]"
-    assert codes(read(pdf(PAGE, entries=entries), engine)) == {"annotations": "warning"}
 
 
 def test_a_blank_file(engine):
