@@ -19,6 +19,7 @@ _CLOSED = re.compile(
 )
 _DANGLING = re.compile(r"(?:[,;:=×/(']|\s[aeiè]|\([^)]*)$")
 _COLUMN_NAMES = re.compile(r"[A-Z][a-z]+\t[A-Z][a-z]+")
+_REPEATS_ITS_FIGURES = re.compile(r"( [0-9][.,][0-9]+ [0-9.,]+) .*\1$")
 _WHOLE_VALUE = re.compile(r"(?:19|20)[0-9]{2}\)?$|[A-Z]{2}[0-9A-Z]{10}\)?$")
 
 
@@ -64,6 +65,8 @@ def _is_cut(statement: Statement, reading: PassageReading) -> bool:
     is_bare_label = text.isupper() and set(fold(text).split()) <= labels.vocabulary
     if has_no_value or is_bare_label or _DANGLING.search(text) or fold(text).split()[-1] in labels.unfinished:
         return True
+    if _REPEATS_ITS_FIGURES.search(text):  # as the rows of a table of lots do
+        return False
     if statement.role == "footnote" or (_WHOLE_VALUE.search(text) and _says_something(statement, reading)):
         return False
     if "=" in text and not text[-1].isdigit():  # no notice closes on a formula or its legend

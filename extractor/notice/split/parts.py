@@ -16,7 +16,8 @@ _AVVISO = re.compile(r"(?im)^[\W_]*(?:borsa italiana\W*)?avviso\s+(?:n|nr|numero
 _NAME = r"(?i:borsa italiana|cassa di compensazione e garanzia|cc&g|euronext clearing|corporate action notice)"
 _ONLY_A_PUBLISHER = re.compile(rf"\W*{_NAME}(?i:,? s\.p\.a)?\W*$")
 _OPENS_A_LETTERHEAD = re.compile(
-    rf"{_ONLY_A_PUBLISHER.pattern}|\W*AVVISO(?:$| [Nn]\W*[0-9])|\W*(?:Notice|Comunicato|Comunicazione)[ a-zA-Z]{{0,20}} [-–] "
+    rf"{_ONLY_A_PUBLISHER.pattern}|\W*AVVISO(?:$| [Nn]\W*[0-9])"
+    r"|\W*(?:Notice|Comunicato|Comunicazione)[ a-zA-Z]{0,20} [-–] "
 )
 _HEAD_LABEL = re.compile(r"(?i)[\W_]*(?:mittente|societ[aà]'? oggetto|dell'avviso|to the attention|priorit|avviso n)")
 _PUBLISHER = re.compile(r"(?i)borsa italiana|cassa di compensazione|cc&g|euronext|corporate action notice")
