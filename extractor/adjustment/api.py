@@ -8,7 +8,7 @@ from extractor.adjustment.core import Adjusted, AdjustmentError, Series, apply_e
 from extractor.adjustment.matching import share_key, symbols_for, verdict
 from extractor.adjustment.preparing import prepared
 from extractor.history.merged import event_id
-from extractor.history.merging import merge_records
+from extractor.history.settling import merge_records
 from extractor.model.record import Event, Record
 
 

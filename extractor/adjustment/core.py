@@ -164,6 +164,12 @@ def _by_ratio(event: Event, series: Series, flags: list[str]) -> Series:
     k, rounding = event.k.value, event.rounding
     assert k
     lot, tie = _over_k(series.lot, k, rounding.lot or 0)
+    # A lot that a person has accepted holds, even where it is not the old one over K.
+    stated = next(
+        (each for each in event.lots if (each.contract, each.before) == (_contract(series), series.lot)), None
+    )
+    if stated and stated.after and event.status == "ok" and not rounding.lot:
+        lot = stated.after
     flags += ["tie_lot"] * tie
     if not lot:
         raise AdjustmentError(f"a lot of {series.lot} over K {k} rounds to no shares")

@@ -67,6 +67,8 @@ def _name(event: Event) -> str:
 
 
 def _check_usable(event: Event, accept_review: bool, condition_met: bool) -> None:
+    if getattr(event, "dismissed", False):
+        raise RefusedError(f"{_name(event)} has been dismissed")
     if event.called_off:
         raise RefusedError(f"{_name(event)} {_CALLED_OFF[event.called_off]}, so it is never applied")
     if event.status == "review" and not accept_review:

@@ -2,19 +2,23 @@
 
 import datetime
 import re
+from collections.abc import Mapping
 from decimal import Decimal
-from typing import Any
+from typing import Any, Literal
 
 import msgspec
+from msgspec.structs import replace
 
 from extractor.archive.schema import DecisionError
 from extractor.history.merged import Decision, MergedEvent
+from extractor.history.overrides import in_force, value_of
 from extractor.model import numbers
-from extractor.model.exact import MOST_PLACES
-from extractor.model.paths import value_at
+from extractor.model.dates import typed_day
+from extractor.model.exact import MOST_PLACES, places_for_k, places_of, trimmed
 from extractor.model.record import TERMS, Event
 from extractor.notice.formula.expression import FormulaError, names, parse, show
 
+Verb = Literal["accept", "dismiss", "undo"]
 _LOT = r"(?:lot|lots\.(?:option|future|dividend_future))\.(?:before|after|new_series)"
 _KINDS = {
     "date": r"effective_date|ex_date|unadjusted_through|suspension\.(?:start|end)",
@@ -29,13 +33,31 @@ _KINDS = {
 }
 
 
-def decide(event: MergedEvent, by: str, reason: str, field: str | None = None, value: object = None) -> Decision:
+def signed_now(by: str, reason: str) -> datetime.datetime:
     if not by.strip() or not reason.strip():
         raise DecisionError("a decision needs the name of the person who takes it, and their reason")
-    now = datetime.datetime.now(datetime.UTC).replace(microsecond=0)
-    notices = [cited.source.key for cited in event.notices]
-    if field is None:
-        return Decision(by, now, reason, notices)
+    return datetime.datetime.now(datetime.UTC).replace(microsecond=0)
+
+
+def decisions_of_an_act(
+    event: MergedEvent, act: int, by: str, reason: str, values: Mapping[str, object], verb: Verb | None
+) -> list[Decision]:
+    """Those that set `values`, and then one for the verb."""
+    plain = Decision(by, signed_now(by, reason), reason, [cited.source.key for cited in event.notices], act=act)
+    standing = in_force(event.decisions)
+    if verb == "undo":
+        if not standing:
+            raise DecisionError(f"{event.id} has no decision to take back")
+        return [replace(plain, undoes=standing[-1].act)]
+    if event.dismissed:
+        raise DecisionError(f"{event.id} is dismissed: undo that first")
+    if verb == "accept" and not values and event.status != "review":
+        raise DecisionError(f"{event.id} is not in review")
+    settings = [_setting(event, plain, field, value) for field, value in values.items()]
+    return settings + [replace(plain, dismisses=verb == "dismiss")] * bool(verb)
+
+
+def _setting(event: MergedEvent, plain: Decision, field: str, value: object) -> Decision:
     kind = next((kind for kind, pattern in _KINDS.items() if re.fullmatch(pattern, field)), None)
     if kind is None:
         raise DecisionError(
@@ -47,21 +69,18 @@ def decide(event: MergedEvent, by: str, reason: str, field: str | None = None, v
         chosen = None if is_null else _read(kind, text, field)
     except (ValueError, FormulaError, msgspec.ValidationError) as cause:
         raise DecisionError(f"{field} cannot be {value}: {cause}") from None
+    if field == "k.value" and chosen and event.idem_defaults:
+        places = places_for_k(event.rounding.k)
+        if places_of(trimmed(Decimal(chosen))) > places:
+            raise DecisionError(f"K has at most {places} decimals here, and {value} would be applied rounded")
     earlier = next((decision for decision in event.decisions if decision.field == field), None)
-    return Decision(by, now, reason, notices, field, chosen, earlier.extracted if earlier else _present(event, field))
-
-
-def _present(event: MergedEvent, field: str) -> Any:
-    if field.startswith("lots."):
-        _, kind, name = field.split(".")
-        return next((getattr(lot, name) for lot in event.lots if lot.contract == kind), None)
-    return value_at(event.to_dict(), field)
+    return replace(plain, field=field, value=chosen, extracted=earlier.extracted if earlier else value_of(event, field))
 
 
 def _read(kind: str, text: str, field: str) -> Any:
     match kind:
         case "date":
-            return datetime.date.fromisoformat(text).isoformat()
+            return typed_day(text).isoformat()
         case "decimal" if (
             re.fullmatch(r"[0-9]+(?:[.,][0-9]+)?", text) and len(text) < 25 and Decimal(text.replace(",", "."))
         ):

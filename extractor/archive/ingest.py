@@ -7,7 +7,7 @@ import shutil
 import sqlite3
 import time
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -15,13 +15,15 @@ from typing import NamedTuple
 
 import msgspec
 
-from extractor.archive.events import mark_stale, refresh_events
-from extractor.archive.schema import transaction
+from extractor.archive.events import EventChange, mark_stale, refresh_events
+from extractor.archive.schema import MIGRATIONS, backup_before_migrating, transaction
+from extractor.archive.sentences import declarations
 from extractor.archive.workers import Lost, Pool
+from extractor.history.harmless import settled
 from extractor.history.linking import cards_of
 from extractor.model import limits
 from extractor.model.document import UnreadableError
-from extractor.model.record import Record, Source
+from extractor.model.record import Record, Source, Unread
 from extractor.pipeline import Options, analyse_member, members_of, read_file, unreadable
 from extractor.readers.folders import display_name, walk
 from extractor.version import __version__
@@ -50,6 +52,7 @@ class IngestSummary:
     known: int = 0
     attention: list[Attention] = field(default_factory=list)
     changed_events: list[str] = field(default_factory=list)
+    changes: list[EventChange] = field(default_factory=list)
 
 
 class Outcome(NamedTuple):
@@ -61,6 +64,7 @@ class Outcome(NamedTuple):
     code: str | None
     message: str | None
     notice: tuple[str, str, bytes] | None = None
+    unread: Sequence[Unread] = ()
 
 
 class _Task(NamedTuple):
@@ -89,7 +93,7 @@ def outcome_of(record: Record, content: bytes) -> Outcome:
     cause = record.findings[0] if record.findings and record.status != "ok" else None
     notice = (msgspec.json.encode(cards_of(record)).decode(), record.to_json(), content) if record.events else None
     code, message = (cause.code, cause.message.removeprefix(f"{record.source.label}: ")) if cause else (None, None)
-    return Outcome(record.source.key or None, record.source.label, record.status, code, message, notice)
+    return Outcome(record.source.key or None, record.source.label, record.status, code, message, notice, record.unread)
 
 
 def outcomes_of(records: list[Record], content: bytes) -> list[Outcome]:
@@ -109,6 +113,9 @@ def store(connection: sqlite3.Connection, outcome: Outcome, grammar_version: str
             " VALUES ((SELECT coalesce(max(rowid), 0) + 1 FROM notices), ?, ?, ?, ?)",
             (outcome.sha256, *outcome.notice),
         )
+        connection.execute("DELETE FROM unread WHERE sha256 = ?", (outcome.sha256,))
+        rows = [(outcome.sha256, each.id, each.sentence, each.is_general) for each in outcome.unread]
+        connection.executemany("INSERT OR IGNORE INTO unread VALUES (?, ?, ?, ?)", rows)
         mark_stale(connection)
 
 
@@ -149,6 +156,8 @@ class Ingest:
         self._grammar_version = options.grammar.version
         self._read_again = read_again
         self._own_files = {_key(f"{own_path}{suffix}") for suffix in ("", "-wal", "-shm")}
+        self._own_files |= {_key(str(backup_before_migrating(own_path, n))) for n in range(len(MIGRATIONS))}
+        self._harmless = declarations(connection)
         self._curable = {"password_required"} if options.password else set()
         self._curable |= {"ocr_unavailable"} if shutil.which("tesseract") else set()
         self._outcomes: list[Outcome] = []
@@ -189,7 +198,8 @@ class Ingest:
             raise
         self._flush()
         with transaction(self._connection):
-            self._summary.changed_events = refresh_events(self._connection)
+            self._summary.changes = refresh_events(self._connection)
+        self._summary.changed_events = [change.event.id for change in self._summary.changes]
         return self._summary
 
     def _tasks(self, paths: Iterable[str], advance: Callable[[], None]) -> Iterator[_Task]:
@@ -276,6 +286,8 @@ class Ingest:
         if not is_new:
             summary.known += 1
             return
+        if outcome.notice and any(each.id in self._harmless for each in outcome.unread):
+            outcome = outcome_of(settled(Record.from_json(outcome.notice[1]), self._harmless), b"")
         summary.added[outcome.status] += 1
         if outcome.status in ("review", "unreadable") and len(summary.attention) < _MOST_LISTED:
             summary.attention.append(Attention(outcome.name, outcome.status, outcome.code or "", outcome.message or ""))

@@ -63,7 +63,8 @@ def _replace(
             heir = new.get(key) or next(iter(new.values()))
             changes += (Change(heir.source.label, *each) for each in differences(_compared(record), _compared(heir)))
             if key not in new:
-                connection.execute("DELETE FROM notices WHERE sha256 = ?", (key,))
+                for table in ("notices", "unread"):
+                    connection.execute(f"DELETE FROM {table} WHERE sha256 = ?", (key,))
                 for table in ("decisions", "ids"):
                     connection.execute(f"UPDATE {table} SET sha256 = ? WHERE sha256 = ?", (heir.source.key, key))
         for outcome in outcomes_of(result, path.read_bytes()):

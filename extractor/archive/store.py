@@ -2,25 +2,31 @@
 
 import os
 import sqlite3
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import date
+from itertools import islice
 from pathlib import Path
 from typing import Self
 
 import msgspec
 
-from extractor.archive.decisions import decide
-from extractor.archive.events import OF_ONE_FILE, find_event, mark_stale, refresh_events
+from extractor.archive import feed, sentences
+from extractor.archive.decisions import Verb, decisions_of_an_act
+from extractor.archive.events import OF_ONE_FILE, decoded, find_event, mark_stale, refresh_events
 from extractor.archive.ingest import Attention, Ingest, IngestSummary
 from extractor.archive.reparse import Change, reparse
-from extractor.archive.schema import ArchiveError, DecisionError, connect, default_path, transaction
+from extractor.archive.schema import ArchiveError, DecisionError, back_up, connect, default_path, transaction
 from extractor.archive.workers import StartError
+from extractor.history.harmless import Declaration, settled
 from extractor.history.linking import Card
 from extractor.history.merged import MergedEvent
 from extractor.model.record import Record
 from extractor.model.share_names import name_key
 from extractor.pipeline import Options, PdfEngine, StrPath
+from extractor.version import __version__
+
+_MOST_NAMED = 10
 
 
 class Archive:
@@ -29,7 +35,7 @@ class Archive:
     def __init__(self, path: StrPath | None = None, *, create: bool = True) -> None:
         self.path = default_path() if path is None else Path(path)
         with self._naming_the_file():
-            self._connection = connect(self.path, create=create)
+            self._connection = connect(self.path, create=create, derive=refresh_events)
 
     def close(self) -> None:
         self._connection.close()
@@ -86,37 +92,56 @@ class Archive:
         end: date | None = None,
         action: str | None = None,
         status: str | None = None,
+        awaiting_k: bool = False,
+        dismissed: bool | None = False,
+        search: str = "",
+        latest: int | None = None,
     ) -> list[MergedEvent]:
-        """In date order. `underlying` is part of a name, a symbol or an ISIN; the dates bound the last cum day."""
+        """In date order. `underlying` is part of a name, a symbol or an ISIN; the dates bound the last cum day.
+
+        `dismissed=None` gives those too that are set aside. Each word of `search` must be among an event's names,
+        codes, dates and numbers. `latest` keeps only so many, from the end.
+        """
+        words = name_key(f"{search} .").split()
+        conditions: list[tuple[str, object]] = [
+            *(("effective_date >= ?", start and str(start)), ("effective_date <= ?", end and str(end))),
+            *(("status = ?", status), ("waits_for_k = ?", awaiting_k or None), ("dismissed = ?", dismissed)),
+            *(("instr(words, ?)", word) for word in words),
+        ]
+        conditions = [(text, value) for text, value in conditions if value is not None]
+        where = " AND ".join(text for text, _ in conditions) or "1"
         with self._naming_the_file():
-            rows = self._connection.execute(
-                "SELECT event FROM events WHERE (:start IS NULL OR effective_date >= :start)"
-                " AND (:end IS NULL OR effective_date <= :end) ORDER BY effective_date IS NULL, effective_date, id",
-                {"start": start and str(start), "end": end and str(end)},
-            )
-            events = (msgspec.json.decode(text, type=MergedEvent) for (text,) in rows)
-            return [
-                event
-                for event in events
-                if action in (None, event.action) and status in (None, event.status) and _is_on(event, underlying)
-            ]
+            latest_first = "effective_date IS NULL DESC, effective_date DESC, id DESC"
+            query = f"SELECT id FROM events WHERE {where} ORDER BY {latest_first}"
+            ids = self._connection.execute(query, [value for _, value in conditions])
+            events = (self._stored(event_id)[0] for (event_id,) in ids)
+            wanted = (event for event in events if action in (None, event.action) and _is_on(event, underlying))
+            return list(islice(wanted, latest))[::-1]
 
     def event(self, event_id: str) -> MergedEvent:
-        """By its id, a former id, or the start of an id that no other shares."""
+        """By its id, a former id, or the start of an id, a symbol or a name that no other event shares."""
         with self._naming_the_file():
             return self._find(event_id)[0]
 
-    def _find(self, event_id: str) -> tuple[MergedEvent, list[Card]]:
-        found = find_event(self._connection, event_id)
-        if found is None:
-            raise ArchiveError(f"{self.path}: no single event has the id {event_id}; `list` shows the ids")
-        return found
+    def _stored(self, event_id: str) -> tuple[MergedEvent, str]:
+        event, cards = self._connection.execute("SELECT event, cards FROM events WHERE id = ?", (event_id,)).fetchone()
+        return decoded(event), cards
+
+    def _find(self, text: str) -> tuple[MergedEvent, str]:
+        ids = find_event(self._connection, text)
+        for dismissed in (False, True):
+            ids = ids or [event.id for event in self.events(underlying=text, search=text, dismissed=dismissed)]
+        if len(ids) != 1:
+            known = f"it fits {', '.join(ids[-_MOST_NAMED:])}" if ids else "`list` shows the ids"
+            raise ArchiveError(f"{self.path}: no single event has the id, symbol or name {text}; {known}")
+        return self._stored(ids[0])
 
     def records(self) -> Iterator[Record]:
         """The record of every adjustment notice, oldest notice first."""
         with self._naming_the_file():
             query = "SELECT record FROM notices ORDER BY json_extract(cards, '$[0].issued'), sha256"
-            yield from (Record.from_json(text) for (text,) in self._connection.execute(query))
+            harmless = sentences.declarations(self._connection)
+            yield from (settled(Record.from_json(text), harmless) for (text,) in self._connection.execute(query))
 
     def content(self, sha256: str) -> bytes:
         """The bytes of a stored notice's file."""
@@ -130,31 +155,94 @@ class Archive:
     def unreadable(self) -> list[Attention]:
         """The files that could not be read, any of which might be an adjustment."""
         with self._naming_the_file():
-            query = "SELECT name, status, code, message FROM files WHERE status = 'unreadable' ORDER BY name"
-            return [Attention(*row) for row in self._connection.execute(query)]
+            query = "SELECT name, status, code, message FROM files WHERE status != 'skipped' AND status = 'unreadable'"
+            return sorted(Attention(*row) for row in self._connection.execute(query))
+
+    def outdated(self) -> int:
+        """How many stored notices an earlier release read. `reparse` reads them again."""
+        with self._naming_the_file():
+            is_a_notice = "status != 'skipped' AND status IN ('ok', 'review')"  # the first part picks the index
+            query = f"SELECT count(*) FROM files WHERE {is_a_notice} AND parser_version != ?"
+            return int(self._connection.execute(query, (__version__,)).fetchone()[0])
 
     def resolve(
-        self, event_id: str, *, by: str, reason: str, values: Mapping[str, object] | None = None, accept: bool = False
+        self,
+        event_id: str,
+        *,
+        by: str,
+        reason: str,
+        values: Mapping[str, object] | None = None,
+        accept: bool = False,
+        dismiss: bool = False,
+        undo: bool = False,
+        seen: str | None = None,
     ) -> MergedEvent:
-        """Sets fields, which settles the errors on them; `accept` settles all the others."""
-        if not values and not accept:
-            raise DecisionError("nothing to record: accept the event, or set a field")
-        with self._naming_the_file(), transaction(self._connection):
-            refresh_events(self._connection)
+        """Sets fields, which settles the errors on them; `accept` settles all the others.
+
+        `dismiss` sets the event aside, and `undo` takes the last decision back. With `seen`, the `digest` of the event
+        as the person saw it, the decision is refused if the event has changed since.
+        """
+        given: dict[Verb, bool] = {"accept": accept, "dismiss": dismiss, "undo": undo}
+        verbs = [verb for verb, is_given in given.items() if is_given]
+        if not values and not verbs:
+            raise DecisionError("nothing to record: accept the event, set a field, dismiss it or undo")
+        if (dismiss or undo) and (values or len(verbs) > 1):
+            raise DecisionError("dismissing and undoing each stand alone")
+        with self._changing():
             event, cards = self._find(event_id)
-            if not values and event.status != "review":
-                raise DecisionError(f"{event.id} is not in review")
-            decisions = [decide(event, by, reason, field, value) for field, value in (values or {}).items()]
+            if seen not in (None, event.digest):
+                raise DecisionError(f"{event.id} has changed since you looked at it: look again")
+            card = msgspec.json.decode(cards, type=list[Card])[0]
+            (act,) = self._connection.execute("SELECT coalesce(max(number), 0) + 1 FROM decisions").fetchone()
+            decisions = decisions_of_an_act(event, act, by, reason, values or {}, next(iter(verbs), None))
             self._connection.executemany(
                 "INSERT INTO decisions (sha256, event_index, decision) VALUES (?, ?, ?)",
-                [
-                    (cards[0].sha256, cards[0].index, msgspec.json.encode(decision).decode())
-                    for decision in [*decisions, *([decide(event, by, reason)] if accept else [])]
-                ],
+                [(card.sha256, card.index, msgspec.json.encode(decision).decode()) for decision in decisions],
             )
+        return self.event(event.id)
+
+    @contextmanager
+    def _changing(self) -> Iterator[None]:
+        with self._naming_the_file(), transaction(self._connection):
+            refresh_events(self._connection)
+            yield
             mark_stale(self._connection)
             refresh_events(self._connection)
-            return self._find(event.id)[0]
+
+    def unread(self) -> list[sentences.UnreadSentence]:
+        """The sentences that keep events in review, grouped with names and dates aside, the most frequent first."""
+        with self._naming_the_file():
+            return sentences.unread_sentences(self._connection)
+
+    def harmless(self) -> list[Declaration]:
+        """The declarations in force."""
+        with self._naming_the_file():
+            return list(sentences.declarations(self._connection).values())
+
+    def declare_harmless(self, sentence_id: str, *, by: str, reason: str, undo: bool = False) -> Declaration:
+        """Settles a sentence in every notice; one with a figure or a qualifier, only in those that are here now."""
+        with self._changing():
+            return sentences.declare(self._connection, sentence_id, by, reason, undo)
+
+    def backup(self, path: StrPath) -> None:
+        """Writes a whole copy, even while the archive is in use. It replaces an earlier one, but no other file."""
+        target = Path(path)
+        try:
+            if target.exists() and target.stat().st_size:
+                with target.open("rb") as file:
+                    if target.samefile(self.path) or file.read(72)[68:] != b"IDEM":
+                        raise ArchiveError(f"{target}: this is no earlier backup, so it is not replaced")
+            back_up(self._connection, target)
+        except (sqlite3.Error, OSError) as cause:
+            raise ArchiveError(f"{target}: {getattr(cause, 'strerror', cause)}") from cause
+
+    def messages(
+        self, events: Iterable[MergedEvent], content: Callable[[MergedEvent], bytes], in_folder: Collection[str] = ()
+    ) -> tuple[list[feed.Message], list[feed.Recall]]:
+        """Enters `events` as sent to a feed. An event counts as changed when its `content` does."""
+        with self._naming_the_file(), transaction(self._connection):
+            sent = [feed.message_for(self._connection, event, content, in_folder) for event in events]
+            return sent, list(feed.recalls(self._connection))
 
 
 def _cores() -> int:
@@ -165,11 +253,5 @@ def _is_on(event: MergedEvent, wanted: str | None) -> bool:
     if wanted is None:
         return True
     shares = [share for share in (event.underlying, event.new_underlying) if share]
-    codes = {
-        event.isin_change.underlying_before,
-        event.isin_change.underlying_after,
-        *(share.symbol for share in shares),
-    }
-    codes |= {symbol for change in event.classes for symbol in (change.before, change.after)}
     key = name_key(wanted)
-    return wanted.strip().upper() in codes or (bool(key) and any(key in name_key(share.name) for share in shares))
+    return wanted.strip().upper() in event.codes or (bool(key) and any(key in name_key(share.name) for share in shares))

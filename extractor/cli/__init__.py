@@ -20,8 +20,10 @@ _COMMANDS = {
     "ingest": "ingesting",
     "list": "browsing",
     "show": "browsing",
-    "resolve": "browsing",
-    "export": "browsing",
+    "resolve": "deciding",
+    "harmless": "deciding",
+    "export": "exporting",
+    "backup": "exporting",
     "schema": "reading",
 }
 _INTERRUPTED = 130

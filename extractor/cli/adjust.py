@@ -25,7 +25,7 @@ from extractor.cli.options import (
     tell,
 )
 from extractor.history.merged import MergedEvent
-from extractor.history.merging import merge_records
+from extractor.history.settling import merge_records
 from extractor.model.showing import shown
 from extractor.outputs.escaping import printable
 from extractor.outputs.files import whole_file

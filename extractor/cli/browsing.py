@@ -1,22 +1,19 @@
-"""list, show, resolve and export."""
+"""list and show."""
 
-import codecs
-import getpass
 import sys
 from datetime import date, timedelta
 from pathlib import Path
 from typing import Any, get_args
 
 import click
+import msgspec
 
 from extractor.archive.store import Archive
 from extractor.cli.options import (
     FILE,
     Command,
     archive_option,
-    assignments,
     date_options,
-    format_of,
     hint_at_ex_dates,
     opened,
     reading_options,
@@ -28,11 +25,11 @@ from extractor.model.record import Action
 from extractor.model.showing import counted
 from extractor.outputs import terminal
 from extractor.outputs.files import whole_file
-from extractor.outputs.streams import write_events, write_json, write_records
+from extractor.outputs.streams import write_events, write_json
 from extractor.pipeline import Options, analyse_stored
 
 
-def _filters(command: Command) -> Command:
+def filters(command: Command) -> Command:
     for option in (
         click.option("--awaiting-k", is_flag=True, help="Only events whose K is not known yet."),
         click.option("--upcoming", is_flag=True, help="Only events whose last cum day is today or later."),
@@ -50,32 +47,37 @@ def _filters(command: Command) -> Command:
     return command
 
 
-def _selected(
-    store: Archive, start: date | None, end: date | None, upcoming: bool, awaiting_k: bool, **filters: Any
-) -> list[MergedEvent]:
+def selected(store: Archive, start: date | None, end: date | None, upcoming: bool, **wanted: Any) -> list[MergedEvent]:
     if start and start.year > 1:
-        hint_at_ex_dates(store.events(start=start - timedelta(7), end=start, **filters), start, end)
-    events = store.events(start=start, end=end, **filters)
-    return [e for e in events if (not upcoming or e.is_upcoming(date.today())) and (not awaiting_k or e.waits_for_k)]
+        hint_at_ex_dates(store.events(start=start - timedelta(7), end=start, **wanted), start, end)
+    events = store.events(start=start, end=end, **wanted)
+    return [e for e in events if not upcoming or e.is_upcoming(date.today())]
 
 
 @click.command("list", short_help="Find events in the archive.")
 @archive_option
-@_filters
+@filters
 @click.option("--unreadable", is_flag=True, help="List the files that could not be read instead.")
+@click.option("--unread", is_flag=True, help="List the sentences that no rule read, the most frequent first.")
+@click.option("--harmless", is_flag=True, help="List the sentences that are declared harmless.")
+@click.option("--dismissed", is_flag=True, help="List the events that are set aside.")
 @click.option(
     "--format",
     "form",
     type=click.Choice(["table", "json", "jsonl", "csv"]),
     help="Default: a table on a terminal, JSON Lines in a pipe.",
 )
-def list_command(archive: Path | None, unreadable: bool, form: str | None, **filters: Any) -> None:
+def list_command(
+    archive: Path | None, unreadable: bool, unread: bool, harmless: bool, form: str | None, **wanted: Any
+) -> None:
     """List the archive's events by date, marking those that are coming up or wait for their K."""
     form = table_or(form, "jsonl")
+    if unreadable + unread + harmless > 1 or (form == "csv" and (unreadable or unread or harmless)):
+        raise click.UsageError("--unreadable, --unread and --harmless each list alone, as a table, json or jsonl")
     with opened(archive) as store:
-        events, files = _selected(store, **filters), store.unreadable()
-    if unreadable and form == "csv":
-        raise click.UsageError("--unreadable lists as a table, json or jsonl")
+        if unread or harmless:
+            return _list_unread(store, form) if unread else _list_harmless(store, form)
+        events, files = selected(store, **wanted), store.unreadable()
     if unreadable and form == "table":
         terminal.print_table(("File", "Cause"), ((file.name, f"{file.code}: {file.message}") for file in files))
     elif unreadable:
@@ -93,6 +95,31 @@ def list_command(archive: Path | None, unreadable: bool, form: str | None, **fil
         tell(counted(len(events), "event") + "".join(f", {count} {what}" for what, count in counts.items() if count))
         if files:
             tell(f"{counted(len(files), 'file')} could not be read: see `list --unreadable`")
+    return None
+
+
+def _list_unread(store: Archive, form: str) -> None:
+    sentences = store.unread()
+    if form != "table":
+        return write_json((each._asdict() for each in sentences), form, sys.stdout.buffer)
+    rows = ((each.id + "*" * (not each.is_general), each.notices, each.sentence) for each in sentences)
+    terminal.print_table(("Id", "Notices", "Sentence"), rows, ("Id", "Notices"))
+    if sentences:
+        tell("If one changes nothing: idem-extractor harmless ID --reason TEXT")
+    if not all(each.is_general for each in sentences):
+        tell("* has a figure or a qualifier, so that holds only for the notices here now.")
+    return None
+
+
+def _list_harmless(store: Archive, form: str) -> None:
+    declarations = store.harmless()
+    if form != "table":
+        return write_json(map(msgspec.to_builtins, declarations), form, sys.stdout.buffer)
+    rows = (
+        (each.id, each.sentence, len(each.notices or ()) or "all", f"{each.by}, {each.at.date()}: {each.reason}")
+        for each in declarations
+    )
+    return terminal.print_table(("Id", "Sentence", "Notices", "Declared by"), rows, ("Id", "Notices"))
 
 
 @click.command("show", short_help="Show one event with its sources.")
@@ -107,7 +134,7 @@ def list_command(archive: Path | None, unreadable: bool, form: str | None, **fil
 @click.option("--html", type=FILE, help="Also write the review page of the event and its notices.")
 @reading_options
 def show_command(event_id: str, archive: Path | None, form: str | None, html: Path | None, **reading: Any) -> None:
-    """Show one event: its terms, notices, findings and the decisions taken on it. The start of an ID will do."""
+    """Show one event: its terms, notices, findings and decisions. For ID, a symbol or a name will do."""
     with opened(archive) as store:
         event = store.event(event_id)
         if html:
@@ -125,72 +152,4 @@ def show_command(event_id: str, archive: Path | None, form: str | None, html: Pa
         terminal.print_event(event)
     else:
         write_json([event.to_dict()], "jsonl", sys.stdout.buffer)
-    sys.exit(int(event.status == "review"))
-
-
-@click.command("resolve", short_help="Record a person's decision on an event in review.")
-@click.argument("event_id", metavar="ID")
-@archive_option
-@click.option("--accept", is_flag=True, help="The event is right as it stands, after any --set.")
-@click.option("--set", "values", metavar="FIELD=VALUE", multiple=True, help="Set a field, such as lot.after=250.")
-@click.option("--reason", "--why", required=True, help="Why; kept with the decision.")
-@click.option("--by", "--who", metavar="NAME", help="Who decides. Default: the user logged in.")
-def resolve_command(
-    event_id: str, archive: Path | None, accept: bool, values: tuple[str, ...], reason: str, by: str | None
-) -> None:
-    """Accept an event in review, or set its fields. What was extracted stays, and the decision survives a reparse."""
-    with opened(archive) as store:
-        event = store.resolve(
-            event_id, by=by or getpass.getuser(), reason=reason, values=assignments(values, "--set"), accept=accept
-        )
-    terminal.print_event(event)
-    if event.status == "review":
-        tell("Still in review: set the other fields in error, or --accept it as it stands.")
-        sys.exit(1)
-
-
-@click.command("export", short_help="Write the archive's events or records for other systems.")
-@archive_option
-@click.option(
-    "--format",
-    "form",
-    type=click.Choice(["jsonl", "csv", "xlsx", "seev031"]),
-    help="seev031 is ISO 20022. Default: by the name of --output, else jsonl.",
-)
-@click.option(
-    "--output", "-o", type=click.Path(path_type=Path), help="A file; for seev031 a folder. Default: standard output."
-)
-@click.option("--notices", is_flag=True, help="Each notice's record, instead of the merged events.")
-@_filters
-def export_command(archive: Path | None, form: str | None, output: Path | None, notices: bool, **filters: Any) -> None:
-    """Write the archive's events as JSON Lines, CSV, xlsx, or one ISO 20022 message each."""
-    form = form or format_of(output, ("jsonl", "csv", "xlsx"))
-    if form == "seev031" and (notices or not output):
-        raise click.UsageError("seev031 writes events into a folder: give --output DIR, and not --notices")
-    if form == "xlsx" and not output and sys.stdout.isatty():
-        raise click.UsageError("xlsx needs --output")
-    with opened(archive) as store:
-        events = _selected(store, **filters)
-        if form == "seev031" and output:
-            _write_messages(events, output)
-        else:
-            with whole_file(output) as stream:
-                stream.write(codecs.BOM_UTF8 if output and form == "csv" else b"")  # Excel needs it for accents
-                hashes = {cited.source.key for event in events for cited in event.notices}
-                if notices:
-                    write_records((record for record in store.records() if record.source.key in hashes), form, stream)
-                else:
-                    write_events(events, form, stream)
-    in_review = sum(event.status == "review" for event in events)
-    if output or in_review:
-        what = f"{'the notices of ' * notices}{counted(len(events), 'event')}"
-        tell(f"Wrote {what}{f' to {output}' * bool(output)}{f'; {in_review} in review' * bool(in_review)}")
-
-
-def _write_messages(events: list[MergedEvent], folder: Path) -> None:
-    from extractor.outputs.iso20022 import notification
-
-    folder.mkdir(parents=True, exist_ok=True)
-    for event in events:
-        with whole_file(folder / f"{event.id}.xml") as stream:
-            stream.write(notification(event))
+    sys.exit(int(event.status == "review" and not event.dismissed))

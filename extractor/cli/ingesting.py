@@ -5,21 +5,26 @@ import textwrap
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from datetime import date
 from pathlib import Path
 from typing import Any
 
 import click
 
+from extractor.archive.events import EventChange
 from extractor.archive.ingest import IngestSummary
 from extractor.archive.reparse import Change
 from extractor.archive.store import Archive
 from extractor.cli.options import archive_option, opened, reading_options
-from extractor.model.showing import counted
+from extractor.model.showing import counted, shown
 from extractor.outputs.escaping import printable
+from extractor.outputs.summary import spaced
 from extractor.readers.folders import walk
 
 _REDRAW_SECONDS = 0.1
 _WIDTH = 79
+_MOST_EVENTS = 200
+_MOST_CHANGES = 12
 
 
 @click.command("ingest", short_help="Add files to the archive.")
@@ -38,7 +43,7 @@ def ingest_command(
     if not (paths or reparse) or "-" in paths:
         raise click.UsageError("name the files or folders to add, or give --reparse")
     needs_attention = False
-    with opened(archive, create=bool(paths)) as store:
+    with opened(archive, create=bool(paths), reparsing=reparse) as store:
         if reparse:
             needs_attention = _report_changes(store.reparse(jobs=jobs, **reading))
         if paths:
@@ -84,6 +89,7 @@ def _report(summary: IngestSummary, store: Archive) -> bool:
         f"{counted(summary.added.total(), 'new file')}{f' ({counts})' * bool(counts)}, {summary.known:,} already known"
     )
     _say(f"{counted(len(summary.changed_events), 'event')} new or changed in {store.path}")
+    _report_events(summary.changes)
     for file in sorted(summary.attention):
         _say(f"\n{file.status.upper()}  {file.name}")
         _say(textwrap.fill(f"{file.code}: {file.message}", _WIDTH, initial_indent="  ", subsequent_indent="  "))
@@ -97,6 +103,29 @@ def _report(summary: IngestSummary, store: Archive) -> bool:
     if earlier := len(waiting) - len(in_review):
         _say(f"\n{counted(earlier, 'earlier event')} still in review: see `list --status review`")
     return bool(summary.attention or in_review)
+
+
+def _report_events(changes: list[EventChange]) -> None:
+    """Those that are coming up first, the soonest at the top; then the others, from the latest back."""
+    today = date.today()
+
+    def place(change: EventChange) -> tuple[bool, int]:
+        return not change.event.is_upcoming(today), abs(((change.event.effective_date or date.min) - today).days)
+
+    for event, differences in sorted(changes, key=place)[:_MOST_EVENTS]:
+        marks = ["new" if differences is None else "changed", event.status, *["coming up"] * event.is_upcoming(today)]
+        _say(f"  {event.id}  {', '.join(marks)}")
+        what = [f"{shown(event.underlying)}, {spaced(event.action)}"] if differences is None else []
+        what += [f"{path}: {_plain(old)} -> {_plain(new)}" for path, old, new in differences or ()]
+        what[_MOST_CHANGES:] = [f"and {len(what) - _MOST_CHANGES} more"] * (len(what) > _MOST_CHANGES)
+        text = "; ".join(what) or "one more notice, and the same terms"
+        _say(textwrap.fill(text, _WIDTH, initial_indent="    ", subsequent_indent="    "))
+    if len(changes) > _MOST_EVENTS:
+        _say(f"  ... and {len(changes) - _MOST_EVENTS:,} more: see `list`")
+
+
+def _plain(value: object) -> str:
+    return "none" if value in (None, []) else ", ".join(map(str, value)) if isinstance(value, list) else str(value)
 
 
 def _report_changes(changes: list[Change]) -> bool:

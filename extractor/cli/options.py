@@ -11,6 +11,7 @@ import click
 
 from extractor.model import limits
 from extractor.model.dates import typed_day
+from extractor.model.showing import counted
 from extractor.notice.stages import Analysis
 from extractor.outputs.escaping import printable
 from extractor.pipeline import Options, analyse_all, read_file
@@ -86,12 +87,17 @@ def assignments(texts: Iterable[str], option: str) -> dict[str, str]:
 
 
 @contextmanager
-def opened(path: Path | None, *, create: bool = False) -> Iterator["Archive"]:
+def opened(path: Path | None, *, create: bool = False, reparsing: bool = False) -> Iterator["Archive"]:
     from extractor.archive.schema import ArchiveError, DecisionError
     from extractor.archive.store import Archive
 
     try:
         with Archive(path, create=create) as archive:
+            if not reparsing and (count := archive.outdated()):
+                tell(
+                    f"An earlier release read {counted(count, 'stored notice')}, and let through some that this one"
+                    " stops.\nRead them again with `idem-extractor ingest --reparse`, naming your download folders too."
+                )
             yield archive
     except DecisionError as cause:
         raise click.UsageError(printable(str(cause))) from None

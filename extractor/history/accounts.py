@@ -47,14 +47,17 @@ class Account:
 
 
 class Raised(NamedTuple):
-    """A finding, and the hashes of the notices that it comes from."""
+    """A finding, and the keys of the notices that it comes from. A joint one is about what they say together."""
 
     finding: Finding
     notices: frozenset[str]
+    is_joint: bool = False
+    # Its message, before that was given the notice's name.
+    words: str = ""
 
 
 def raised_by(finding: Finding, *accounts: Account) -> Raised:
-    return Raised(finding, frozenset(account.card.sha256 for account in accounts))
+    return Raised(finding, frozenset(account.card.sha256 for account in accounts), len(accounts) > 1)
 
 
 def account_of(card: Card, record: Record) -> Account:

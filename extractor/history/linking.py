@@ -7,7 +7,7 @@ from itertools import combinations, product
 
 from msgspec import Struct
 
-from extractor.model.record import Action, Kind, Publisher, Record, Reference, Share
+from extractor.model.record import Action, Event, Kind, Notice, Publisher, Record, Reference, Share
 from extractor.model.share_names import alike, name_key
 
 # Notices that date one action on one share this close together disagree; they do not announce two events.
@@ -30,6 +30,7 @@ class Card(Struct, frozen=True):
     share: Share
     action: Action | None
     day: date | None
+    is_an_update: bool = False
 
 
 def cards_of(record: Record) -> list[Card]:
@@ -48,9 +49,16 @@ def cards_of(record: Record) -> list[Card]:
             action=event.action,
             # K is announced on the last cum evening.
             day=event.effective_date or (notice.date if notice.kind == "k_announcement" else None),
+            is_an_update=_is_an_update(event, notice),
         )
         for index, event in enumerate(record.events)
     ]
+
+
+def _is_an_update(event: Event, notice: Notice) -> bool:
+    """It makes no sense alone: it calls an action off, names none, or corrects a notice that it does not cite."""
+    is_a_fragment = event.action is None and notice.kind != "k_announcement"
+    return bool(event.called_off or is_a_fragment or (notice.kind == "correction" and not notice.references))
 
 
 def link(cards: Iterable[Card]) -> list[list[Card]]:
@@ -63,7 +71,7 @@ def link(cards: Iterable[Card]) -> list[list[Card]]:
             parent[card] = card = parent[parent[card]]
         return card
 
-    for first, second in (*_by_terms(ordered), *_by_numbers(ordered)):
+    for first, second in (*_by_terms(ordered), *_by_numbers(ordered), *_updates(ordered)):
         parent[root(first)] = root(second)
     groups = defaultdict(list)
     for card in ordered:
@@ -122,6 +130,16 @@ def _by_terms(cards: list[Card]) -> Iterator[tuple[Card, Card]]:
                 yield first, second
 
 
+def _updates(cards: list[Card]) -> Iterator[tuple[Card, Card]]:
+    """Whatever it cites, an update is about the share's event that is just then under way."""
+    for card in (card for card in cards if card.is_an_update and card.issued and card.share.name):
+        for other in (other for other in cards if other.day and other.sha256 != card.sha256):
+            assert card.issued and other.day
+            is_under_way = (other.issued or card.issued) <= card.issued <= other.day + timedelta(_DAYS_APART)
+            if is_under_way and other.day - card.issued < _CITABLE_FOR and _same_action(card, other):
+                yield from [(card, other)] * _same_share(card, other, cited=not card.share.share_class)
+
+
 def _by_numbers(cards: list[Card]) -> Iterator[tuple[Card, Card]]:
     numbered: dict[str, list[Card]] = defaultdict(list)
     shared: dict[Hashable, list[Card]] = defaultdict(list)
@@ -156,7 +174,9 @@ def _cited(card: Card, numbered: dict[str, list[Card]]) -> Iterator[Card]:
             if not cites(card, reference, other):
                 continue
             fits = _same_share(card, other, cited=other.alone or not card.share.share_class)
-            if reference.relation == "corrects" and (fits or (card.alone and other.alone)):
+            if (card.is_an_update and fits) or (
+                reference.relation == "corrects" and (fits or (card.alone and other.alone))
+            ):
                 yield other
             elif fits and _same_action(card, other):
                 related.append(other)

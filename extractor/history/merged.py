@@ -35,9 +35,11 @@ class EventNotice(Struct, frozen=True):
 
 
 class Decision(Struct, frozen=True):
-    """A person's acceptance of an event in review or, with `field`, the value that they set in place of `extracted`.
+    """A person's word on an event: the `value` of a `field` in place of `extracted`, a dismissal, an undoing, or else
+    an acceptance.
 
-    `notices` are the hashes of those that the event had then: a notice that comes later is not covered.
+    `notices` are the keys of those that the event had then. Decisions taken together share their `act`, and are undone
+    together.
     """
 
     by: str
@@ -47,6 +49,13 @@ class Decision(Struct, frozen=True):
     field: str | None = None
     value: Any = None
     extracted: Any = None
+    dismisses: bool = False
+    act: int = 0
+    undoes: int | None = None
+
+    @property
+    def accepts(self) -> bool:
+        return not (self.field or self.dismisses or self.undoes)
 
 
 class MergedEvent(Event, frozen=True):
@@ -57,10 +66,24 @@ class MergedEvent(Event, frozen=True):
     findings: list[Finding] = []
     sources: dict[str, list[str]] = {}
     decisions: list[Decision] = []
+    dismissed: bool = False
+
+    @property
+    def codes(self) -> set[str]:
+        """The symbols and ISINs of its shares and classes."""
+        shares = [share.symbol for share in (self.underlying, self.new_underlying) if share]
+        isins = [self.isin_change.underlying_before, self.isin_change.underlying_after]
+        classes = [symbol for each in self.classes for symbol in (each.before, each.after)]
+        return {code for code in (*shares, *isins, *classes) if code}
 
     @property
     def waits_for_k(self) -> bool:
-        return self.method == "ratio" and self.k.value is None
+        return self.method == "ratio" and self.k.value is None and not self.called_off
+
+    @property
+    def digest(self) -> str:
+        """Changes whenever anything about the event does."""
+        return hashlib.sha256(msgspec.json.encode(self)).hexdigest()[:16]
 
     def is_upcoming(self, today: datetime.date) -> bool:
         return self.effective_date is not None and self.effective_date >= today

@@ -1,9 +1,8 @@
-"""One event from its notices and from the decisions taken on it."""
+"""Lays an event's notices beside each other."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from datetime import date
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 import msgspec
 
@@ -18,63 +17,58 @@ from extractor.history.accounts import (
     raised_by,
 )
 from extractor.history.corrections import apply_corrections
-from extractor.history.linking import Card, cards_of, link
-from extractor.history.merged import Decision, EventNotice, MergedEvent, event_id
-from extractor.history.overrides import after_decisions, with_decisions
-from extractor.history.statements import LOTS, assembled
-from extractor.model.record import Event, Finding, Record, error
+from extractor.history.linking import Card
+from extractor.history.merged import event_id
+from extractor.history.statements import LOTS
+from extractor.model.record import Event, Record, error
 from extractor.model.share_names import alike
-from extractor.notice.checks import check_event_alone
 from extractor.notice.formula.expression import parse
 from extractor.notice.formula.usual import same_k
 
 
-def merge_records(records: Iterable[Record]) -> list[MergedEvent]:
-    """The events of `records`, in date order."""
-    by_hash = {record.source.key: record for record in records}
-    groups = link(card for record in by_hash.values() for card in cards_of(record))
-    events = [merge([(card, by_hash[card.sha256]) for card in group]) for group in groups]
-    return sorted(events, key=lambda event: (event.effective_date or date.max, event.id))
+class Draft(NamedTuple):
+    """What an event's notices say together. `accounts` are those of `everyone` that count."""
+
+    id: str
+    everyone: list[Account]
+    accounts: list[Account]
+    values: dict[str, Any]
+    sources: dict[str, list[str]]
+    raised: list[Raised]
+
+    def sources_by_record_path(self, event: Event) -> dict[str, list[str]]:
+        return _by_record_path(self.sources, event)
 
 
-def merge(members: Sequence[tuple[Card, Record]], decisions: Sequence[Decision] = ()) -> MergedEvent:
+def draft(members: Sequence[tuple[Card, Record]]) -> Draft:
     everyone = sorted((account_of(card, record) for card, record in members), key=precedence)
     accounts = best_forms(everyone)
-    first_account = min(
-        accounts, key=lambda account: (account.card.kind != "adjustment", account.card.day is None, precedence(account))
-    )
+    announcement = min(accounts, key=_as_the_announcement)
     apply_corrections(accounts)
     values: dict[str, Any] = {}
     sources: dict[str, list[str]] = {}
-    raised = [raised_by(finding, account) for account in accounts for finding in _own_findings(account, accounts)]
+    raised = [each for account in accounts for each in _own_findings(account, accounts)]
     for path in dict.fromkeys(path for account in accounts for path in account.values):
         first, *others = (account for account in accounts if path in account.values)
         values[path] = first.values[path]
         sources[path] = [first.card.sha256]
         for other in others:
-            if _same(path, values[path], other.values[path], first.card.action):
+            if same(path, values[path], other.values[path], first.card.action):
                 sources[path].append(other.card.sha256)
             else:
                 raised.append(_conflict(path, first, other))
     raised += _expiries_differ(accounts)
-    event = assembled(with_decisions(values, decisions))
-    if len(accounts) > 1 or decisions:
-        known = {(each.finding.code, each.finding.field) for each in raised}
-        raised += [raised_by(f, *accounts) for f in check_event_alone(event) if (f.code, f.field) not in known]
-    findings = sorted(dict.fromkeys(after_decisions(raised, decisions, event)), key=lambda finding: finding.severity)
-    fields = msgspec.structs.asdict(event)
-    fields["status"] = "review" if any(finding.severity == "error" for finding in findings) else "ok"
-    return MergedEvent(
-        **fields,
-        id=event_id(first_account.record.events[first_account.card.index]),
-        notices=[EventNotice(account.record.source, account.record.notice, account.superseded) for account in everyone],
-        findings=findings,
-        sources=_by_record_path(sources, event),
-        decisions=list(decisions),
+    return Draft(
+        event_id(announcement.record.events[announcement.card.index]), everyone, accounts, values, sources, raised
     )
 
 
-def _own_findings(account: Account, accounts: list[Account]) -> Iterator[Finding]:
+def _as_the_announcement(account: Account) -> tuple[object, ...]:
+    card = account.card
+    return card.is_an_update, card.kind != "adjustment", card.day is None, precedence(account)
+
+
+def _own_findings(account: Account, accounts: list[Account]) -> Iterator[Raised]:
     has_other_half = any(
         other.record.notice.languages != account.record.notice.languages and is_same_notice(account, other)
         for other in accounts
@@ -83,10 +77,10 @@ def _own_findings(account: Account, accounts: list[Account]) -> Iterator[Finding
     for finding in account.findings:
         if not (has_other_half and finding.code in excused):
             message = f"{account.label}: {finding.message}" if len(accounts) > 1 else finding.message
-            yield msgspec.structs.replace(finding, message=message)
+            yield raised_by(msgspec.structs.replace(finding, message=message), account)._replace(words=finding.message)
 
 
-def _same(path: str, first: Any, second: Any, action: str | None) -> bool:
+def same(path: str, first: Any, second: Any, action: str | None) -> bool:
     if first == second:
         return True
     if path == "k.formula":
@@ -94,9 +88,9 @@ def _same(path: str, first: Any, second: Any, action: str | None) -> bool:
     if path == "k.value" or path.startswith("terms."):
         return Decimal(first) == Decimal(second)
     if isinstance(first, dict):
-        return all(None in (first[key], second[key]) or _same(key, first[key], second[key], action) for key in first)
+        return all(None in (first[key], second[key]) or same(key, first[key], second[key], action) for key in first)
     if isinstance(first, list):
-        return len(first) == len(second) and all(any(_same(path, a, b, action) for b in second) for a in first)
+        return len(first) == len(second) and all(any(same(path, a, b, action) for b in second) for a in first)
     return path.endswith("name") and alike(first, second)
 
 

@@ -1,60 +1,98 @@
-"""What a person's decisions do to an event's values and findings."""
+"""Which of a person's decisions are in force, and what they do to an event's values."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from decimal import Decimal
 from typing import Any
 
 import msgspec
 
-from extractor.history.accounts import Raised
+from extractor.history.accounts import Account
 from extractor.history.merged import Decision
-from extractor.model.record import Event, Finding
-from extractor.notice.checks import check_event_alone
+from extractor.history.statements import UNSAID, assembled
+from extractor.model.paths import value_at
+from extractor.model.record import Event
+from extractor.model.share_names import alike
 
 _DATES = ("effective_date", "ex_date")
 
 
-def with_decisions(values: dict[str, Any], decisions: Sequence[Decision]) -> dict[str, Any]:
+def in_force(decisions: Sequence[Decision]) -> list[Decision]:
+    """Without the undoings, and what they took back."""
+    undone = {decision.undoes for decision in decisions if decision.undoes}
+    return [decision for decision in decisions if not decision.undoes and decision.act not in undone]
+
+
+def latest_settings(decisions: Sequence[Decision]) -> list[Decision]:
+    """Setting a field replaces an earlier setting of it, or of what follows from it."""
+    settings: list[Decision] = []
+    for decision in (each for each in decisions if each.field):
+        settings = [
+            each
+            for each in settings
+            if not replaces(decision, each.field or "") or (each.act == decision.act and each.field != decision.field)
+        ] + [decision]
+    return settings
+
+
+def with_settings(values: dict[str, Any], settings: Sequence[Decision]) -> dict[str, Any]:
     """What follows from a field that was set, such as the ex date or the adjusted lot, is worked out afresh."""
-    values = dict(values)
-    chosen = {decision.field: decision.value for decision in decisions if decision.field}
-    for field in chosen:
-        for path in list(values):
-            if any(_is_about(path, each) for each in _with_dependants(field)):
-                del values[path]
-    for field, value in chosen.items():
-        if field in ("contracts", "isin_change.suffixes"):
-            values |= {f"{field}.{member}": True for member in value or ()}
+    values = {path: value for path, value in values.items() if not any(replaces(each, path) for each in settings)}
+    for decision in settings:
+        if decision.field in ("contracts", "isin_change.suffixes"):
+            values |= {f"{decision.field}.{member}": True for member in decision.value or ()}
         else:
-            values[_stated_path(field)] = value
+            values[_stated_path(decision.field or "")] = decision.value
     return values
+
+
+def replaces(setting: Decision, path: str) -> bool:
+    """Whether a stated path or a finding's field falls under the field that was set, or follows from it."""
+    field = setting.field or ""
+    fields = _DATES if field in _DATES else (field, "lot.after") if field == "k.value" else (field,)
+    return any(_is_about(path, each) for each in fields)
 
 
 def _stated_path(field: str) -> str:
     return re.sub(r"^lot\.", "lots.any.", field).replace("k.inputs.", "terms.")
 
 
-def _with_dependants(field: str) -> list[str]:
-    if field in _DATES:
-        return list(_DATES)
-    return [field, "lot.after"] if field == "k.value" else [field]
-
-
 def _is_about(path: str, field: str) -> bool:
-    """Whether a stated path or a finding's field falls under a field that a person names."""
     if field.startswith("lot.") and path.startswith("lots."):
         return path.endswith(field[3:])
     return f"{_stated_path(path)}.".startswith(f"{_stated_path(field)}.")
 
 
-def after_decisions(raised: list[Raised], decisions: Sequence[Decision], event: Event) -> Iterator[Finding]:
-    """An error that a person has settled stays on the event as a warning."""
-    standing = set(check_event_alone(event)) if decisions else set()
-    for finding, notices in raised:
-        informed = [decision for decision in decisions if notices <= set(decision.notices)]
-        # An acceptance does not cover what a value set after it puts out of joint.
-        accepted = any(not decision.field for decision in (informed[-1:] if finding in standing else informed))
-        replaced = finding not in standing and any(
-            _is_about(finding.field, field) for each in informed if each.field for field in _with_dependants(each.field)
-        )
-        yield msgspec.structs.replace(finding, severity="warning") if accepted or replaced else finding
+def value_of(event: Event, field: str) -> Any:
+    """As JSON has it, for a field as a person names it."""
+    if field.startswith("lots."):
+        _, kind, name = field.split(".")
+        return next((getattr(lot, name) for lot in event.lots if lot.contract == kind), None)
+    return value_at(msgspec.to_builtins(event), field.replace("k.inputs.", "terms."))
+
+
+def contrary_value(account: Account, setting: Decision) -> Any:
+    """What a notice says of the field that was set, if that is something else. A notice that is silent agrees."""
+    field = setting.field or ""
+    if field.startswith("lot"):
+        name, kind = field.rpartition(".")[2], field.split(".")[1] if field.startswith("lots.") else None
+        paths = {
+            f"lots.{each}.{name}"
+            for each in ((kind, "any") if kind else ("option", "future", "dividend_future", "any"))
+        }
+        stated = [value for path, value in account.values.items() if path in paths]
+        return next((value for value in stated if value != setting.value), None)
+    said = value_of(assembled(account.values), field)
+    if said is None or said == [] or said is UNSAID.get(field) or _is_the_same(field, said, setting.value):
+        return None
+    return said
+
+
+def _is_the_same(field: str, said: Any, chosen: Any) -> bool:
+    if chosen is None:
+        return False
+    if isinstance(said, list):
+        return set(said) <= set(chosen)
+    if field == "k.value" or field.startswith(("terms.", "k.inputs.")):
+        return Decimal(said) == Decimal(chosen)
+    return bool(said == chosen or (field.endswith(".name") and alike(said, chosen)))

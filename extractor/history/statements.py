@@ -17,7 +17,7 @@ _WHOLE = ("basket",)
 _KEYED = {"classes": ("role", "after"), "margins": ("symbol",)}
 _SETS = ("contracts", "isin_change.suffixes")
 # A flag has this value in a notice that says nothing of it.
-_UNSAID = {"conditional": False, "orders_cancelled": False, "idem_defaults": True}
+UNSAID = {"conditional": False, "orders_cancelled": False, "idem_defaults": True}
 
 
 def stated(record: Record, index: int) -> dict[str, Any]:
@@ -39,7 +39,7 @@ def stated(record: Record, index: int) -> dict[str, Any]:
     for path, value in flatten(plain):
         if path in _SETS:
             values |= {f"{path}.{member}": True for member in value}
-        elif not (path == "k.value" and is_computed(path)) and value is not _UNSAID.get(path):
+        elif not (path == "k.value" and is_computed(path)) and value is not UNSAID.get(path):
             values[path] = value
     return {path: value for path, value in values.items() if value is not None and value != []}
 

@@ -232,6 +232,17 @@ class Evidence(Struct, frozen=True):
     rule: str
 
 
+class Unread(Struct, frozen=True):
+    """A sentence with words that no rule read. Its `id` is the same whatever names and dates it has.
+
+    It `is_general` if it has no figure, qualifier or verb of change, and so would mean the same in another notice.
+    """
+
+    id: str
+    sentence: str
+    is_general: bool
+
+
 class Record(Struct, frozen=True, kw_only=True):
     """Everything read from one file."""
 
@@ -242,6 +253,7 @@ class Record(Struct, frozen=True, kw_only=True):
     events: list[Event] = []
     findings: list[Finding] = []
     evidence: dict[str, list[Evidence]] = {}
+    unread: list[Unread] = []
 
     def to_json(self) -> str:
         """The record as one line of JSON."""

@@ -11,6 +11,7 @@ from extractor.model.record import Finding, Record, Source
 from extractor.notice import triage
 from extractor.notice.checks import run_checks
 from extractor.notice.checks.case import Case, EventCase
+from extractor.notice.checks.unread import unread_sentences
 from extractor.notice.extract.accounting import Account, account_for
 from extractor.notice.extract.facts import Facts
 from extractor.notice.extract.passage import Passage
@@ -54,6 +55,7 @@ def analyse(document: Document, source: Source, grammar: Grammar, deadline: Dead
     case = Case(notice, events, facts, readings, account_for(readings))
     checked = run_checks(case, [EventCase(e, subject.facts, case) for e, subject in zip(events, subjects, strict=True)])
     record = Record(source=source, status="ok", notice=notice, events=events, evidence=ledger.evidence)
+    record = replace(record, unread=list(dict.fromkeys(unread_sentences(case))))
     findings = [*_reader_findings(document, facts), *ledger.findings, *checked]
     return Analysis(with_findings(record, findings), readings, ledger.comparisons, case.accounts)
 

@@ -45,6 +45,7 @@ def set_aside(facts: Facts, has_operative_text: bool) -> Finding | None:
         (bool(facts["action"]) and ("adjusting" in signs or "action" in titled or has_terms))
         or ("adjusting" in signs and (on_a_share or has_terms))
         or ("kind" in titled and "adjusting" in signs)
+        or ("correction" in facts.values("kind") and on_a_share)
         or bool(facts["called_off"] and (facts["reference"] or facts["action"]))
     )
     if about_derivatives and about_an_event and (is_ours or on_a_share):

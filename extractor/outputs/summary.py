@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
+from extractor.history.merged import Decision
 from extractor.model.record import ContractLot, Event, Lot, Notice
 from extractor.model.showing import shown
 from extractor.notice.extract.facts import Fact
@@ -112,3 +113,13 @@ def field_rows(comparisons: Sequence[Comparison], several_events: bool) -> list[
 
 def _said(facts: Sequence[Fact]) -> str:
     return "; ".join(dict.fromkeys(shown(fact.value) for fact in facts))
+
+
+def decision_words(decision: Decision, trail: Sequence[Decision]) -> str:
+    """What the person did, as in "accepted"."""
+    if decision.undoes:
+        return "took a decision back"
+    did = "dismissed it" if decision.dismisses else "accepted"
+    if decision.field:
+        did = f"set {decision.field} to {decision.value} (read: {decision.extracted})"
+    return did + " (undone)" * any(other.undoes == decision.act for other in trail)

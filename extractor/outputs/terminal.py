@@ -15,7 +15,7 @@ from extractor.model.showing import shown
 from extractor.notice.stages import Analysis
 from extractor.outputs.escaping import printable
 from extractor.outputs.explanation import explain
-from extractor.outputs.summary import event_lines, field_rows, notice_line, spaced
+from extractor.outputs.summary import decision_words, event_lines, field_rows, notice_line, spaced
 
 _STYLES = {
     **dict.fromkeys(("ok", "agree"), "green"),
@@ -116,24 +116,29 @@ def print_events(events: Sequence[MergedEvent], today: date) -> None:
         what = Text.assemble(_text(shown(event.underlying), "bold"), "\n", _text(spaced(event.action)))
         k = "waits for K" if event.waits_for_k else "" if event.k.value is None else f"K {shown(event.k.value)}"
         when = f"{event.effective_date or 'no date'}" + (", coming up" if event.is_upcoming(today) else "")
-        state = Text.assemble(_marked(event.status), ", conditional" * event.conditional, "\n", _text(k))
+        state = Text.assemble(
+            _marked("dismissed" if event.dismissed else event.status),
+            ", conditional" * event.conditional,
+            "\n",
+            _text(k),
+        )
         return Text.assemble(_text(when), "\n", _text(event.id, "dim")), what, state
 
     print_table(("Last cum day, id", "Underlying, action", "Status"), map(row, events), ("Last cum day, id", "Status"))
 
 
 def print_event(event: MergedEvent) -> None:
-    _heading(event.status, event.id)
+    _heading("dismissed" if event.dismissed else event.status, event.id)
     lines = event_lines(event)
     for cited in event.notices:
         lines.append(("Notice", f"{notice_line(cited.notice)}{', superseded' * cited.superseded}"))
         lines.append(("", cited.source.label))
-        gives = [path for path, hashes in event.sources.items() if cited.source.sha256 == hashes[0]]
+        gives = [path for path, hashes in event.sources.items() if cited.source.key == hashes[0]]
         if len(event.notices) > 1:
             lines.append(
                 ("", f"gives {', '.join(dict.fromkeys(path.split('.')[0] for path in gives)) or 'nothing more'}")
             )
     for decision in event.decisions:
-        did = f"set {decision.field} to {decision.value} (read: {decision.extracted})" if decision.field else "accepted"
+        did = decision_words(decision, event.decisions)
         lines.append(("Decision", f"{decision.by} {did} on {decision.at:%Y-%m-%d %H:%M} UTC: {decision.reason}"))
     _print(_labelled([*_lines(lines), *_findings(event.findings)]))

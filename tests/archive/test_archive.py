@@ -153,7 +153,9 @@ def test_file_that_hangs_or_kills_its_worker_does_not_stop_the_run(archive, tmp_
     (folder / "both.zip").write_bytes(zipped({"first": "crash too", "second": Figures().fill()}))
     assert archive.ingest(folder, jobs=2).added == {"ok": 13, "unreadable": 3}
     assert {file.code for file in archive.unreadable()} == {"worker_lost"}
-    assert archive.ingest(folder).added == {}
+    monkeypatch.setattr(ingest, "analyse_member", analyse)
+    archive.ingest(folder)
+    assert "worker_lost" not in {file.code for file in archive.unreadable()}
 
 
 @needs_fork

@@ -3,7 +3,7 @@ from decimal import Decimal
 from itertools import permutations
 
 import extractor
-from extractor.history.merging import merge_records
+from extractor.history.settling import merge_records
 from scripts.specimens import Figures
 from tests.material import CORPUS, changed, codes, read, specimen
 

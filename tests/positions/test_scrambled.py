@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import extractor
-from extractor.history.merging import merge_records
+from extractor.history.settling import merge_records
 from extractor.positions.book import Book
 from extractor.positions.stops import Choices, PositionsError
 from tests.positions.books import MERGER

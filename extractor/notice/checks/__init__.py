@@ -41,3 +41,10 @@ def check_event_alone(event: Event) -> Iterator[Finding]:
     case = EventCase(event, Facts(), Case(Notice(kind="adjustment"), [event], Facts(), []))
     for check in (*dates.ON_AN_EVENT, *arithmetic.ON_AN_EVENT):
         yield from (finding for finding in check(case) if finding.severity == "error")
+
+
+def check_set_fields(event: Event, fields: list[str]) -> Iterator[Finding]:
+    """The further errors that a person's values can have."""
+    case = EventCase(event, Facts(), Case(Notice(kind="adjustment"), [event], Facts(), []))
+    checks = (completeness.required_fields_are_there, identifiers.suffixes_are_usual, identifiers.own_isins_are_valid)
+    yield from (finding for check in checks for finding in check(case) if finding.field in fields)

@@ -26,6 +26,15 @@ def isins_have_their_check_digit(case: Case) -> Iterator[Finding]:
                     )
 
 
+def own_isins_are_valid(case: EventCase) -> Iterator[Finding]:
+    for side in _ISIN_SIDES:
+        if code := getattr(case.event.isin_change, side):
+            from stdnum import isin
+
+            if not isin.is_valid(code):
+                yield error("isin_invalid", f"isin_change.{side}", f"{code} is no valid ISIN: a character is wrong")
+
+
 def _path_of_isin(code: str, case: Case) -> str:
     for index, event in enumerate(case.events):
         for side in _ISIN_SIDES:

@@ -1,12 +1,14 @@
 """Words and figures that nothing read, and figures that only one half has."""
 
+import hashlib
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
+from itertools import groupby
 from typing import NamedTuple
 
 from extractor.model import numbers
-from extractor.model.record import Finding, error, warning
+from extractor.model.record import Finding, Unread, error, warning
 from extractor.notice.checks.case import Case
 from extractor.notice.extract.accounting import Account
 from extractor.notice.extract.facts import Fact
@@ -33,6 +35,27 @@ def every_word_is_read(case: Case) -> Iterator[Finding]:
                 yield error("unread_clause", "notice", f"no rule read {_words(account, statement)} in {sentence}")
             else:
                 yield error("unread_figure", "notice", f"no rule read {_words(account, statement)} in {sentence}")
+
+
+def unread_sentences(case: Case) -> Iterator[Unread]:
+    for account, reading in zip(case.accounts, case.readings, strict=True):
+        passage, tokens = account.passage, account.passage.tokens
+        for statement, _ in account.unread_sentences():
+            own = tokens.within(statement.start + statement.sentence.label_length, statement.end) & ~passage.numbering
+            own = own | account.unread & passage.tokens_of(statement)
+            # Capitals alone make no name of a word that is unread.
+            names = (
+                passage.proper_names(statement) | passage.named_tokens & ~account.unread
+            ) & ~reading.phrases.telling
+            dates = tokens["{date}"] | tokens["{month}"]
+            marks = ((names, "{name}"), (dates, "{date}"), (tokens["{address}"], "{address}"))
+            words = (
+                next((mark for bits, mark in marks if bits & tokens.bit(index)), tokens.words[index])
+                for index in tokens.indexes(own)
+            )
+            pattern = " ".join(word for word, _ in groupby(words))
+            is_general = not own & (reading.phrases.changing | (tokens[FIGURE] | tokens["{count}"]) & ~dates)
+            yield Unread(hashlib.sha256(pattern.encode()).hexdigest()[:8].upper(), _quoted(statement)[1:-1], is_general)
 
 
 def _quoted(statement: Statement) -> str:

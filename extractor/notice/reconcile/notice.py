@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from extractor.model.record import Kind, Language, Notice, Publisher, Reference, Relation
 from extractor.notice.extract.facts import Fact, Facts
 from extractor.notice.reconcile.ledger import Ledger, by_half
+from extractor.notice.reconcile.standing import gives_a_new_date
 from extractor.notice.rules.grammar import Grammar
 
 
@@ -37,7 +38,10 @@ def _kind(facts: Facts, ledger: Ledger) -> Kind:
     sets_terms = facts["class_row"] or any(fact.rule == "formula" for fact in facts["price_rule"])
     kinds: tuple[Kind, ...] = ("correction",) if sets_terms else ("correction", "k_announcement")
     for kind in kinds:
-        if mentions := [fact for fact in facts["kind"] if fact.value == kind]:
+        mentions = [fact for fact in facts["kind"] if fact.value == kind]
+        if kind == "correction" and not mentions and not sets_terms:
+            mentions = [fact.recast("kind", kind) for fact in facts["called_off"] if gives_a_new_date(fact, facts)]
+        if mentions:
             ledger.enter("kind", kind, mentions)
             return kind
     ledger.computed("kind", "adjustment", "nothing marks it as a correction or a K announcement")

@@ -14,7 +14,7 @@ _DATES = ("effective_date", "ex_date", "event_date")
 def settle_called_off(
     facts: Facts, underlying: Share, contracts: list[Contract], method: Method | None, ledger: Ledger
 ) -> CalledOff | None:
-    mentions = [fact for fact in facts["called_off"] if not _gives_a_new_date(fact, facts)]
+    mentions = [fact for fact in facts["called_off"] if not gives_a_new_date(fact, facts)]
     if method in ("none", "close_out"):  # there, "not adjusted" is the method itself
         mentions = [fact for fact in mentions if fact.value != "not_adjusted"]
     else:
@@ -34,7 +34,7 @@ def settle_called_off(
     return called_off
 
 
-def _gives_a_new_date(mention: Fact, facts: Facts) -> bool:
+def gives_a_new_date(mention: Fact, facts: Facts) -> bool:
     """A postponement is only a correction where its sentence has the date, or the text sets the old one aside."""
     if mention.value != "postponed" or not mention.weak:
         return False
