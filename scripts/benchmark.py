@@ -1,6 +1,6 @@
 """Times each kind of work beside its baseline, in one run, on files that are all different.
 
-Usage: scripts/python scripts/benchmark.py [parse] [start] [bulk] [adjust] [length] [--files N]
+Usage: scripts/python scripts/benchmark.py [parse] [start] [bulk] [adjust] [length] [desk] [--files N]
 
 The PDF notices are typeset by LibreOffice, which must be installed. The real notices are timed too, if they are there.
 """
@@ -14,6 +14,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import urllib.request
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -31,6 +32,7 @@ from scripts.typeset import typeset
 COMMAND = [str(Path(sys.executable).with_name("idem-extractor"))]
 NOTICES = 10
 ROUNDS = 7
+EVENTS = 5000
 
 
 def row(work: str, ours: float, baseline: float, target: float, unit: str = "ms") -> None:
@@ -186,6 +188,34 @@ def bench_length(_: Path, __: int) -> None:
     cover, body = Figures().fill().split("Disposizioni della Borsa\n")
     texts = [[(cover + body * times).encode()] for times in (10, 1)]
     row("A notice ten times as long / once", *best_of(*((extractor.parse, text) for text in texts)), 12)
+
+
+def bench_desk(folder: Path, _: int) -> None:
+    """One event in ten is in review, half of those for a sentence that no rule reads."""
+    notices = folder / "events"
+    notices.mkdir()
+    slips = {0: ("Gli uffici", "I contratti seguono la prassi della casa. Gli uffici"), 10: ("lot of ", "lot of 1")}
+    for seed in range(EVENTS + EVENTS // 50):
+        text = random_figures(seed).fill().replace(*slips.get(seed % 20, ("", "")))
+        (notices / f"{seed}.txt").write_text(text, encoding="utf-8")
+    with extractor.Archive(folder / "desk.sqlite") as archive:
+        archive.ingest(notices)
+        count, in_review = len(archive.events()), archive.events(status="review", latest=ROUNDS)
+    command = [*COMMAND, "serve", "--archive", str(folder / "desk.sqlite"), "--port", "0", "--no-browser"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
+        assert server.stdout
+        address = server.stdout.readline().strip()
+        browser = urllib.request.build_opener(urllib.request.ProxyHandler({}), urllib.request.HTTPCookieProcessor())
+        browser.open(address).read()
+
+        def seconds(path: str) -> float:
+            start = time.perf_counter()
+            browser.open(address.partition("?")[0] + path).read()
+            return time.perf_counter() - start
+
+        row(f"The inbox of {count:,} events / 300 ms", statistics.median(map(seconds, [""] * ROUNDS)), 0.3, 1)
+        row("An event, seen for the first time", statistics.median(seconds(f"event/{e.id}") for e in in_review), 0.3, 1)
+        server.terminate()
 
 
 def main() -> None:

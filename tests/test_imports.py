@@ -7,7 +7,7 @@ from tests.material import ROOT
 
 LAYERS = (
     "version", "model", "readers", "notice", "pipeline", "history", "adjustment", "archive", "outputs", "positions",
-    "cli", "__main__", "__init__",
+    "desk", "cli", "__main__", "__init__",
 )  # fmt: skip
 STAGES = ("formula", "rules", "split", "extract", "reconcile", "checks", "triage", "stages")
 SOURCES = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in (ROOT / "extractor").rglob("*.py")}

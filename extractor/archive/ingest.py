@@ -119,9 +119,9 @@ def store(connection: sqlite3.Connection, outcome: Outcome, grammar_version: str
         mark_stale(connection)
 
 
-def _read(options: Options, task: _Task) -> Iterator[Outcome | _Begun | _Read]:
+def _read(options: Options, base: bytes, task: _Task) -> Iterator[Outcome | _Begun | _Read]:
     content = read_file(task.path)
-    path = display_name(os.fsdecode(task.key))
+    path = _name(task, base)
     # A file is known once its own hash is stored, so that comes last.
     own: Outcome | None = None
     for number, member in enumerate(members_of(content, options)):
@@ -150,8 +150,11 @@ def _has_a_passing_cause(code: str | None, message: str | None) -> bool:
 class Ingest:
     """One run. With `read_again`, files that gave no event before are read once more."""
 
-    def __init__(self, connection: sqlite3.Connection, options: Options, read_again: bool, own_path: Path) -> None:
+    def __init__(
+        self, connection: sqlite3.Connection, options: Options, read_again: bool, own_path: Path, base: str | None
+    ) -> None:
         self._connection = connection
+        self._base = _key(base) + os.sep.encode() if base else b""
         self._options = options
         self._grammar_version = options.grammar.version
         self._read_again = read_again
@@ -166,7 +169,7 @@ class Ingest:
         self._summary = IngestSummary()
 
     def run(self, paths: Iterable[str], jobs: int, advance: Callable[[], None]) -> IngestSummary:
-        pool = Pool(partial(_read, self._options), jobs, limits.MAX_SECONDS + limits.GRACE_SECONDS)
+        pool = Pool(partial(_read, self._options, self._base), jobs, limits.MAX_SECONDS + limits.GRACE_SECONDS)
         begun: dict[str, _Begun] = {}
         hashes: dict[str, str] = {}
         # For a container, a member that may be read another time.
@@ -248,13 +251,13 @@ class Ingest:
     def _container(self, task: _Task, sha256: str, telling: Outcome | None) -> None:
         """A container is entered after its members, so that a run cut short opens it again."""
         code, message = telling[3:5] if telling else (None, None)
-        self._outcomes.append(Outcome(sha256, display_name(task.path), "container", code, message))
+        self._outcomes.append(Outcome(sha256, _name(task, self._base), "container", code, message))
 
     def _finish(self, task: _Task, result: object, sha256: str | None) -> None:
         if isinstance(result, Lost):
             content = read_file(task.path)
             sha256 = hashlib.sha256(content).hexdigest() if isinstance(content, bytes) else None
-            self._outcomes.append(_lost(Source(display_name(task.path), None, sha256), result))
+            self._outcomes.append(_lost(Source(_name(task, self._base), None, sha256), result))
         if sha256:
             self._paths.append((task.key, task.stamp, sha256))
 
@@ -295,6 +298,10 @@ class Ingest:
 
 def _key(path: str) -> bytes:
     return os.fsencode(os.path.abspath(path))  # noqa: PTH100
+
+
+def _name(task: _Task, base: bytes) -> str:
+    return display_name(os.fsdecode(task.key.removeprefix(base)))
 
 
 def _lost(source: Source, lost: Lost) -> Outcome:

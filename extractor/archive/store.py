@@ -63,12 +63,17 @@ class Archive:
         pdf_engine: PdfEngine = "pdfium",
         read_again: bool = False,
         progress: Callable[[], None] = lambda: None,
+        relative_to: StrPath | None = None,
     ) -> IngestSummary:
-        """Adds files and folders. `read_again` retries those that gave no event; `progress` is called for each file."""
+        """Adds files and folders. `read_again` retries those that gave no event; `progress` is called for each file.
+
+        A file is named by its full path, or by what follows the folder `relative_to`.
+        """
         named = [os.fspath(path) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
         options = Options(password, tuple(map(Path, grammars)), pdf_engine, first_look=True)
         with self._naming_the_file():
-            return Ingest(self._connection, options, read_again, self.path).run(named, jobs or _cores(), progress)
+            base = os.fspath(relative_to) if relative_to else None
+            return Ingest(self._connection, options, read_again, self.path, base).run(named, jobs or _cores(), progress)
 
     def reparse(
         self,

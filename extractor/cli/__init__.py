@@ -14,6 +14,7 @@ from extractor.outputs.escaping import PLAINER, printable
 from extractor.version import __version__
 
 _COMMANDS = {
+    "serve": "serving",
     "parse": "reading",
     "validate": "reading",
     "adjust": "adjust",
@@ -64,6 +65,7 @@ def main() -> None:
     """Turns IDEM and CC&G / Euronext Clearing adjustment notices into checked event records.
 
     \b
+      idem-extractor serve
       idem-extractor parse notice.pdf
       idem-extractor validate notice.pdf --html review.html
       idem-extractor adjust positions.csv --notice notice.pdf

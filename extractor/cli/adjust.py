@@ -6,18 +6,16 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
-from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 import click
 
 from extractor.adjustment.core import AdjustmentError
-from extractor.adjustment.preparing import RefusedError, read_figure
+from extractor.adjustment.preparing import RefusedError
 from extractor.cli.options import (
     FILE,
     analyses,
-    assignments,
     date_options,
     hint_at_ex_dates,
     opened,
@@ -32,10 +30,9 @@ from extractor.outputs.files import whole_file
 from extractor.pipeline import Options
 from extractor.positions import telling
 from extractor.positions.book import Book
-from extractor.positions.headings import IGNORE, ROLES
 from extractor.positions.report import Report
 from extractor.positions.saving import FORMATS
-from extractor.positions.stops import Choices, PositionsError, names_rows
+from extractor.positions.stops import PositionsError, typed_choices
 
 _WRITABLE = {".xlsx": "xlsx", ".json": "json", ".jsonl": "jsonl"}
 _TEXT_SUFFIXES = ("", ".csv", ".tsv", ".txt", ".dat", ".out", ".tmp", ".new")
@@ -104,7 +101,10 @@ def adjust_command(
         raise click.UsageError("give either --notice FILE... or --archive FILE")
     form = _format(form, output, positions)
     reading = Options(**{name: options.pop(name) for name in ("password", "grammars", "pdf_engine")})
-    choices = _choices(**options)
+    try:
+        choices = typed_choices(**options)
+    except AdjustmentError as cause:
+        raise click.UsageError(printable(str(cause))) from None
     events = _from_archive(archive) if archive else _from_notices((*notices, *more_notices), reading)
     events = _picked(events, event_ids, start, end)
     book = None
@@ -142,24 +142,6 @@ def _format(form: str | None, output: Path | None, positions: Path) -> str:
         what = f"{form} into {output.name}" if form else f"a {suffix} file"
         raise click.UsageError(printable(f"cannot write {what}: name an .xlsx, .csv, .json or .jsonl file"))
     return str(chosen)
-
-
-def _choices(k: str | None, inputs: Sequence[str], columns: Sequence[str], **others: Any) -> Choices:
-    pairs = [(role.strip().lower(), heading) for role, _, heading in (text.partition("=") for text in columns)]
-    if wrong := [role for role, heading in pairs if role not in (*ROLES, IGNORE) or not heading]:
-        roles = ", ".join((*ROLES, IGNORE))
-        raise click.UsageError(printable(f"--column takes ROLE=HEADING, not {wrong[0]}; the roles are {roles}"))
-    if wrong := [text for text in (*others["adjust_rows"], *others["leave_rows"]) if not names_rows(text)]:
-        raise click.UsageError(printable(f"{wrong[0]} is no line, range of lines or name of a doubt"))
-    given = {name: _figure(value, f"--set {name}") for name, value in assignments(inputs, "--set").items()}
-    return Choices(k=None if k is None else _figure(k, "--k"), inputs=given, columns=pairs, **others)
-
-
-def _figure(text: str, option: str) -> Decimal:
-    try:
-        return read_figure(text, option)
-    except AdjustmentError as cause:
-        raise click.UsageError(printable(str(cause))) from None
 
 
 def _from_archive(path: Path) -> list[MergedEvent]:

@@ -138,13 +138,13 @@ def show_command(event_id: str, archive: Path | None, form: str | None, html: Pa
     with opened(archive) as store:
         event = store.event(event_id)
         if html:
-            from extractor.outputs.review import notice_view, review_page
+            from extractor.outputs.review import embedded_pages, notice_view, review_page
 
             options, views = Options(**reading), []
             for source in (cited.source for cited in event.notices):
                 content = store.content(source.sha256 or "")
                 analysis = analyse_stored(content, source, options)
-                views.append(notice_view(analysis, content, options.password))
+                views.append(notice_view(analysis, embedded_pages(analysis, content, options.password), event))
             with whole_file(html) as stream:
                 stream.write(review_page(views, event))
             tell(f"Wrote {html}")

@@ -91,9 +91,9 @@ def validate_command(paths: tuple[str, ...], html: Path | None, strict: bool, **
         verdict.note(analysis.record)
         terminal.print_validation(analysis)
         if html:
-            from extractor.outputs.review import notice_view
+            from extractor.outputs.review import embedded_pages, notice_view
 
-            views.append(notice_view(analysis, content, options.password))
+            views.append(notice_view(analysis, embedded_pages(analysis, content, options.password)))
     if html:
         from extractor.outputs.review import review_page
 

@@ -1,7 +1,7 @@
 """A record in an operator's words, for the terminal and the review page."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -115,11 +115,11 @@ def _said(facts: Sequence[Fact]) -> str:
     return "; ".join(dict.fromkeys(shown(fact.value) for fact in facts))
 
 
-def decision_words(decision: Decision, trail: Sequence[Decision]) -> str:
-    """What the person did, as in "accepted"."""
+def decision_words(decision: Decision, trail: Sequence[Decision], name: Callable[[str], str] = str) -> str:
+    """What the person did, as in "accepted". `name` gives a field's."""
     if decision.undoes:
         return "took a decision back"
     did = "dismissed it" if decision.dismisses else "accepted"
     if decision.field:
-        did = f"set {decision.field} to {decision.value} (read: {decision.extracted})"
+        did = f"set {name(decision.field)} to {decision.value} (read: {decision.extracted})"
     return did + " (undone)" * any(other.undoes == decision.act for other in trail)

@@ -109,7 +109,7 @@ class RowAdjuster:
         kind = (
             reader.kind_of(row),
             self._is_below_the_share,
-            named and covers(named, self._block.sheet.name, self._line),
+            bool(named) and covers(named, self._block.sheet.name, self._line),
         )
         if (fate := self._fates.get(kind)) is None:
             if not reader.is_a_position(row):

@@ -4,7 +4,11 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
+
+from extractor.adjustment.core import AdjustmentError
+from extractor.adjustment.preparing import read_figure
+from extractor.positions.headings import IGNORE, ROLES
 
 # The doubts about a row that `--adjust-rows` and `--leave-rows` settle.
 Doubt = Literal[
@@ -25,10 +29,6 @@ class DoubtError(PositionsError):
         self.doubt, self.place = doubt, place
 
 
-def names_rows(text: str) -> bool:
-    return text in get_args(Doubt) or _LINES.fullmatch(text) is not None
-
-
 @dataclass(frozen=True)
 class Choices:
     """All that the user says about one run. `columns` pairs a role with a heading."""
@@ -43,6 +43,24 @@ class Choices:
     inputs: Mapping[str, Decimal] = field(default_factory=dict)
     accept_review: bool = False
     condition_met: bool = False
+
+
+def typed_choices(k: str | None, inputs: Sequence[str], columns: Sequence[str], **others: Any) -> Choices:
+    """From what a person typed. Raises AdjustmentError for what makes no sense."""
+    pairs = [(role.strip().lower(), heading) for role, _, heading in (text.partition("=") for text in columns)]
+    if wrong := [role for role, heading in pairs if role not in (*ROLES, IGNORE) or not heading]:
+        roles = ", ".join((*ROLES, IGNORE))
+        raise AdjustmentError(f"--column takes ROLE=HEADING, not {wrong[0]}; the roles are {roles}")
+    for text in (*others["adjust_rows"], *others["leave_rows"]):
+        if text not in get_args(Doubt) and not _LINES.fullmatch(text):
+            raise AdjustmentError(f"{text} is no line, range of lines or name of a doubt")
+    typed: dict[str, str] = {}
+    for text in inputs:
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not equals or typed.setdefault(name, value) != value:
+            raise AdjustmentError(f"--set takes NAME=VALUE, once for each name, not {text}")
+    given = {name: read_figure(value, f"--set {name}") for name, value in typed.items()}
+    return Choices(k=None if k is None else read_figure(k, "--k"), inputs=given, columns=pairs, **others)
 
 
 def covers(named: Sequence[str], sheet: str, line: int) -> bool:

@@ -54,9 +54,12 @@ def test_filter_and_fields_by_keyboard_with_marks_on_the_page_image(page):
     page.keyboard.press("/")
     page.keyboard.type("beta")
     assert page.locator(".notice:visible").count() == 1
-    for key in ("Tab", "Tab", "Enter", "Tab", "ArrowDown", "ArrowDown"):
+    for key in ("Tab", "Tab", "Enter"):
         page.keyboard.press(key)
-    assert page.locator(".notice:visible [aria-pressed=true]").text_content() == "date"
+    page.locator(".notice:visible .agreed summary").focus()
+    for key in ("Enter", "Tab", "ArrowDown", "ArrowDown"):
+        page.keyboard.press(key)
+    assert page.locator(".notice:visible [aria-pressed=true]").text_content() == "Notice date"
     assert page.locator(".notice:visible figure i.chosen:visible").count() == 1
 
 

@@ -1,75 +1,115 @@
-"""The review page: one self-contained HTML file for a notice, a batch or an event."""
+"""What is shown of notices and events: in one self-contained HTML file, and in the desk's pages."""
 
 import base64
 import hashlib
-from collections.abc import Iterable, Iterator
-from itertools import pairwise
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 import jinja2
+from msgspec.structs import replace
 
 from extractor.history.merged import MergedEvent
 from extractor.model.document import UnreadableError
 from extractor.model.record import Event
-from extractor.model.showing import shown
-from extractor.notice.extract.accounting import Account
-from extractor.notice.extract.facts import Fact
-from extractor.notice.extract.passage import Passage, Span
+from extractor.model.showing import counted, shown
 from extractor.notice.formula.expression import Expression, Operation, parse
 from extractor.notice.stages import Analysis
 from extractor.outputs.escaping import printable
-from extractor.outputs.summary import event_lines, field_rows, notice_line, spaced
+from extractor.outputs.review import evidence
+from extractor.outputs.review.names import field_name, headline
+from extractor.outputs.summary import day, decision_words, event_lines, field_rows, notice_line, spaced
 
-_HERE = Path(__file__).parent
+HERE = Path(__file__).parent
 _ORDER = ("review", "unreadable", "ok", "skipped")
 _SIGNS = {"*": "×", "-": "−", "+": "+"}
-Mention = tuple[int, Fact]  # with the number of its row in the table of fields
+_HALVES = {"it": ("cover", "it"), "en": ("en",)}
+# The address of a page's image, by the page's number.
+Images = Callable[[int], str]
 
 
-def notice_view(analysis: Analysis, content: bytes, password: str | None = None) -> dict[str, Any]:
-    """All that the page shows of one notice."""
+def templates(*folders: Path) -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader([*folders, HERE]),
+        autoescape=True,
+        trim_blocks=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    helpers = (counted, day, decision_words, field_name, headline, notice_line, shown, spaced, terms_view, timeline)
+    environment.globals.update({helper.__name__: helper for helper in helpers})
+    return environment
+
+
+def embedded_pages(analysis: Analysis, content: bytes, password: str | None) -> Images | None:
+    if analysis.record.source.format != "pdf" or not analysis.record.events:
+        return None
+    from extractor.readers.pdf import page_images
+
+    try:
+        images = page_images(content, password)
+    except UnreadableError:
+        return None
+    return lambda page: f"data:image/png;base64,{base64.b64encode(images[page - 1]).decode()}"
+
+
+def notice_view(analysis: Analysis, images: Images | None, event: MergedEvent | None = None) -> dict[str, Any]:
+    """All that is shown of one notice. Its marks are for the findings of `event`, or else for its own."""
     record = analysis.record
     rows = field_rows(analysis.comparisons, len(record.events) > 1)
-    mentions = [(n, fact) for n, row in enumerate(rows) for fact in (*row.comparison.italian, *row.comparison.english)]
-    paths = [row.comparison.path for row in rows]
     accounts = analysis.accounts if record.events else ()
+    marks = [mark for n, row in enumerate(rows) for mark in evidence.row_marks(f"{record.source.key[:8]}-{n}", row)]
+    for n, finding in enumerate((event or record).findings):
+        marks += evidence.finding_marks(f"finding-{n}", finding, rows, accounts)
+    halves = {}
+    for language, parts in _HALVES.items():
+        own = [account for account in accounts if (account.passage.language or "cover") in parts]
+        pages = evidence.boxes([account.passage for account in own], marks) if images else {}
+        halves[language] = {
+            "sentences": [sentence for account in own for sentence in evidence.sentences(account, marks)],
+            "pages": [(page, images(page), boxes) for page, boxes in pages.items() if images],
+        }
     return {
         "record": record,
-        "title": " and ".join(shown(event.underlying) for event in record.events) or record.source.label,
-        "notice": notice_line(record.notice) if record.events else "",
-        "events": [_event_view(event) for event in record.events],
-        "findings": [(finding, _row_of(finding.field, paths)) for finding in record.findings],
-        "rows": rows,
-        "passages": {account.passage.language or "cover": list(_marked(account, mentions)) for account in accounts},
-        "pages": _pages(content, password, mentions) if record.source.format == "pdf" and record.events else [],
+        "title": " and ".join(shown(each.underlying) for each in record.events) or record.source.label,
+        "rows": [(f"{record.source.key[:8]}-{n}", row) for n, row in enumerate(rows)],
+        "halves": halves,
     }
 
 
 def review_page(views: Iterable[dict[str, Any]], event: MergedEvent | None = None) -> bytes:
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(_HERE), autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined
-    )
-    script = (_HERE / "page.js").read_text(encoding="utf-8")
-    page = environment.get_template("page.html").render(
-        notices=sorted(views, key=lambda view: _ORDER.index(view["record"].status)),
-        statuses=_ORDER,
-        merged=event,
-        merged_view=event and _event_view(event),
-        style=(_HERE / "page.css").read_text(encoding="utf-8"),
-        script=script,
-        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    script = (HERE / "page.js").read_text(encoding="utf-8")
+    page = (
+        templates()
+        .get_template("page.html")
+        .render(
+            notices=sorted(views, key=lambda view: _ORDER.index(view["record"].status)),
+            statuses=_ORDER,
+            event=event,
+            style=(HERE / "page.css").read_text(encoding="utf-8"),
+            script=script,
+            script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        )
     )
     return printable(page).encode()
 
 
-def _row_of(field: str, paths: list[str]) -> int | None:
-    return next((n for n, path in enumerate(paths) if field != "notice" and f"{field}.".startswith(f"{path}.")), None)
+def timeline(event: MergedEvent) -> Sequence[tuple[str, str, str]]:
+    """When, what, and a detail. A decision follows the notices that were there when it was taken."""
+    entries, waiting = [], sorted(event.notices, key=lambda cited: str(cited.notice.date))
+    for decision in (*event.decisions, None):
+        for cited in [each for each in waiting if decision is None or each.source.key in decision.notices]:
+            what = notice_line(replace(cited.notice, date=None)) + ", superseded" * cited.superseded
+            entries.append((str(cited.notice.date or ""), what, cited.source.label))
+            waiting.remove(cited)
+        if decision:
+            what = f"{decision.by} {decision_words(decision, event.decisions, field_name)}"
+            entries.append((f"{decision.at:%Y-%m-%d}", what, decision.reason))
+    return entries
 
 
-def _event_view(event: Event) -> dict[str, Any]:
+def terms_view(event: Event) -> dict[str, Any]:
     return {
-        "lines": event_lines(event),
+        "lines": [(label, spaced(text) if label == "K" else text) for label, text in event_lines(event)],
         "formula": _math(parse(event.k.formula)) if event.k.formula else None,
         "k": None if event.k.value is None else shown(event.k.value),
     }
@@ -84,46 +124,3 @@ def _math(expression: Expression, bracketed: bool = False) -> tuple[str, Any]:
         return "mfrac", [_math(left), _math(right)]
     terms = [_math(left, sign == "*"), ("mo", _SIGNS[sign]), _math(right, sign != "+")]
     return "mrow", [("mo", "("), *terms, ("mo", ")")] if bracketed and sign != "*" else terms
-
-
-def _marked(account: Account, mentions: list[Mention]) -> Iterator[dict[str, Any]]:
-    """Each sentence as runs of text, with the rows that each run is evidence for, and whether it is unread."""
-    passage = account.passage
-    own = [(row, fact.span) for row, fact in mentions if fact.passage is passage]
-    for statement in passage.statements:
-        spans = [(row, span) for row, span in own if span.start < statement.end and span.end > statement.start]
-        label_end = statement.start + statement.sentence.label_length
-        unread = [span for span, fate in account.runs(statement) if fate == "unread"]
-        edges = {statement.start, label_end, statement.end}.union(*(span for _, span in spans), *unread)
-        runs = [
-            (
-                passage.text[start:end].replace("\t", " │ " if statement.sentence.kind == "table" else "  "),
-                sorted({row for row, span in spans if span.start <= start < span.end}),
-                end <= label_end,
-                any(span.start <= start < span.end for span in unread),
-            )
-            for start, end in pairwise(sorted(edge for edge in edges if statement.start <= edge <= statement.end))
-        ]
-        yield {"role": statement.role, "runs": runs}
-
-
-def _pages(content: bytes, password: str | None, mentions: list[Mention]) -> list[dict[str, Any]]:
-    from extractor.readers.pdf import page_images
-
-    try:
-        images = page_images(content, password)
-    except UnreadableError:
-        return []
-    boxes = list(dict.fromkeys((row, *box) for row, fact in mentions for box in _boxes(fact.passage, fact.span)))
-    return [
-        {"image": base64.b64encode(image).decode(), "boxes": [(row, style) for row, at, style in boxes if at == page]}
-        for page, image in enumerate(images, 1)
-    ]
-
-
-def _boxes(passage: Passage, span: Span) -> Iterator[tuple[int | None, str]]:
-    """The whole of each printed line that `span` touches: glyph widths vary too much to mark less."""
-    for place in passage.places(span):
-        if box := place.line.box:
-            sides = {"left": box.left, "top": box.top, "width": box.right - box.left, "height": box.bottom - box.top}
-            yield place.line.page, ";".join(f"{side}:{size:.2%}" for side, size in sides.items())

@@ -1,59 +1,72 @@
 "use strict";
-const notices = [...document.querySelectorAll(".notice")];
-const filter = document.getElementById("filter");
-const wantedStatus = document.getElementById("status");
+const all = (selector, within = document) => [...within.querySelectorAll(selector)];
 
-function applyFilter() {
-  const words = filter.value.toLowerCase().split(/\s+/);
-  for (const notice of notices) {
-    const parts = notice.querySelectorAll("summary, .findings, dl");
-    const text = [...parts].map((part) => part.textContent).join(" ").toLowerCase();
-    const statusFits = ["", notice.dataset.status].includes(wantedStatus.value);
-    notice.hidden = !(statusFits && words.every((word) => text.includes(word)));
+function showNotice(scope, shown) {
+  all(".workings", scope).forEach((workings, index) => {
+    workings.hidden = workings !== shown;
+    scope.querySelector(`[data-tab="${index}"]`)?.setAttribute("aria-pressed", workings === shown);
+  });
+  scrollToMarks(scope);
+}
+
+function scrollToMarks(scope) {
+  for (const pane of all(".pane", scope)) {
+    const first = pane.querySelector(".chosen");
+    if (first) pane.scrollTop += first.getBoundingClientRect().top - pane.getBoundingClientRect().top - pane.clientHeight / 3;
+    pane.scrollLeft = (pane.scrollWidth - pane.clientWidth) / 2;
   }
-  document.getElementById("count").value = `${notices.filter((notice) => !notice.hidden).length} of ${notices.length}`;
 }
 
 function choose(button) {
-  const notice = button.closest(".notice");
-  const row = button.dataset.row;
-  for (const other of notice.querySelectorAll("[data-row]")) {
-    other.setAttribute("aria-pressed", other.dataset.row === row);
-  }
-  for (const mark of notice.querySelectorAll("[data-rows]")) {
-    mark.classList.toggle("chosen", mark.dataset.rows.split(" ").includes(row));
-  }
-  for (const pane of notice.querySelectorAll(".half, .pages")) {
-    const first = pane.querySelector(".chosen");
-    if (first && pane.matches(".half")) pane.scrollTop = first.offsetTop - pane.clientHeight / 4;
-    else if (first) pane.scrollLeft = first.parentElement.offsetLeft - 10;
-  }
+  const scope = button.closest(".case");
+  const key = button.dataset.key;
+  for (const other of all("[data-key]", scope)) other.setAttribute("aria-pressed", other.dataset.key === key);
+  for (const mark of all("[data-keys]", scope)) mark.classList.toggle("chosen", mark.dataset.keys.split(" ").includes(key));
+  const marked = all(".workings:has(.chosen)", scope);
+  if (marked.length) showNotice(scope, marked.find((workings) => !workings.hidden) ?? marked[0]);
 }
 
-document.addEventListener("click", (event) => {
-  if (event.target.matches("[data-row]")) choose(event.target);
+document.addEventListener("click", ({ target }) => {
+  const scope = target.closest(".case");
+  if (target.matches("[data-key]")) choose(target);
+  else if (target.matches("[data-tab]")) showNotice(scope, all(".workings", scope)[target.dataset.tab]);
+  else if (target.matches("[data-flip]")) {
+    all(".half", scope).forEach((half) => half.classList.toggle("flipped"));
+    scrollToMarks(scope);
+  }
 });
 
 document.addEventListener("keydown", (event) => {
-  const row = event.target.closest("tbody tr");
+  const row = event.target.closest(".fields tbody tr, .findings li");
   const next = row && { ArrowDown: row.nextElementSibling, ArrowUp: row.previousElementSibling }[event.key];
+  const search = document.querySelector("input[type=search]");
   if (next) {
-    const button = next.querySelector("button");
-    button.focus();
-    choose(button);
+    next.querySelector("button").focus();
+    choose(next.querySelector("button"));
     event.preventDefault();
-  } else if (event.key === "/" && event.target !== filter) {
-    filter.focus();
+  } else if (event.key === "/" && search && !event.target.matches("input")) {
+    search.focus();
     event.preventDefault();
   }
 });
 
-// A closed notice would print as its heading alone.
-addEventListener("beforeprint", () => notices.forEach((notice) => (notice.open = true)));
-filter.addEventListener("input", applyFilter);
-wantedStatus.addEventListener("change", applyFilter);
-applyFilter();
-for (const notice of notices) {
-  const firstFinding = notice.querySelector(".findings [data-row]");
-  if (firstFinding) choose(firstFinding);
+function applyFilter() {
+  const words = document.getElementById("filter").value.toLowerCase().split(/\s+/);
+  for (const notice of all(".notice")) {
+    const text = all("summary, .findings, dl", notice).map((part) => part.textContent).join(" ").toLowerCase();
+    const codes = all(".findings [title]", notice).map((finding) => finding.title).join(" ");
+    const statusFits = ["", notice.dataset.status].includes(document.getElementById("status").value);
+    notice.hidden = !(statusFits && words.every((word) => text.includes(word) || codes.includes(word)));
+  }
+  document.getElementById("count").value = `${all(".notice:not([hidden])").length} of ${all(".notice").length}`;
 }
+
+if (document.getElementById("filter")) {
+  document.querySelector("header").addEventListener("input", applyFilter);
+  applyFilter();
+}
+// What is folded away would print as its heading alone.
+addEventListener("beforeprint", () => all("details").forEach((details) => (details.open = true)));
+addEventListener("load", () => all(".case").forEach(scrollToMarks));
+for (const notice of all(".notice")) notice.addEventListener("toggle", () => scrollToMarks(notice));
+all(".findings li:first-child [data-key]").forEach(choose);
