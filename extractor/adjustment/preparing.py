@@ -70,7 +70,8 @@ def _check_usable(event: Event, accept_review: bool, condition_met: bool) -> Non
     if getattr(event, "dismissed", False):
         raise RefusedError(f"{_name(event)} has been dismissed")
     if event.called_off:
-        raise RefusedError(f"{_name(event)} {_CALLED_OFF[event.called_off]}, so it is never applied")
+        way = "If it stands again, resolve it with called_off set to none, and its effective_date"
+        raise RefusedError(f"{_name(event)} {_CALLED_OFF[event.called_off]}, so it is never applied. {way}")
     if event.status == "review" and not accept_review:
         raise RefusedError(f"{_name(event)} is in review; check it, then resolve it or pass --accept-review")
     if event.conditional and not condition_met:

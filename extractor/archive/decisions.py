@@ -31,6 +31,7 @@ _KINDS = {
     "text": r"action|method|(?:new_)?underlying\.(?:name|share_class|symbol)|isin_change\.underlying_(?:before|after)",
     "nothing": r"suspension|expiries|new_underlying|called_off",
 }
+_WANTED = {"decimal": "number above zero", "whole number": "usable whole number", "flag": "yes or a no"}
 
 
 def signed_now(by: str, reason: str) -> datetime.datetime:
@@ -63,12 +64,14 @@ def _setting(event: MergedEvent, plain: Decision, field: str, value: object) -> 
         raise DecisionError(
             f"{field} is no field that can be set; try effective_date, k.value, lot.after or rounding.strike"
         )
+    if field.startswith("lots.") and (contract := field.split(".")[1]) not in event.contracts:
+        raise DecisionError(f"{field} cannot be set, as the event has no {contract}: set contracts first")
     try:
         text = ",".join(value) if isinstance(value, list) else str(value).strip()
         is_null = value is None or text.lower() == "null" or (text.lower() == "none" and field != "method")
         chosen = None if is_null else _read(kind, text, field)
     except (ValueError, FormulaError, msgspec.ValidationError) as cause:
-        raise DecisionError(f"{field} cannot be {value}: {cause}") from None
+        raise DecisionError(f"{field} cannot be {value or 'empty'}: {cause}") from None
     if field == "k.value" and chosen and event.idem_defaults:
         places = places_for_k(event.rounding.k)
         if places_of(trimmed(Decimal(chosen))) > places:
@@ -100,4 +103,4 @@ def _read(kind: str, text: str, field: str) -> Any:
                 nested = {key: nested}
             msgspec.convert(nested, Event)
             return value
-    raise ValueError("it can only be set to null" if kind == "nothing" else f"that is no usable {kind}")
+    raise ValueError("it can only be set to null" if kind == "nothing" else f"give a {_WANTED.get(kind, kind)}")

@@ -107,7 +107,7 @@ class Archive:
         `dismissed=None` gives those too that are set aside. Each word of `search` must be among an event's names,
         codes, dates and numbers. `latest` keeps only so many, from the end.
         """
-        words = name_key(f"{search} .").split()
+        words = name_key(f"{search} .").split() or search.split()
         conditions: list[tuple[str, object]] = [
             *(("effective_date >= ?", start and str(start)), ("effective_date <= ?", end and str(end))),
             *(("status = ?", status), ("waits_for_k = ?", awaiting_k or None), ("dismissed = ?", dismissed)),

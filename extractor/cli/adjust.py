@@ -6,6 +6,7 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -194,8 +195,7 @@ def _show(report: Report) -> None:
 
     changes = report.changes[:_MOST_ROWS_SHOWN]
     rows = [
-        (place, *(cell for pair in telling.old_and_new(result) for cell in pair), "\n".join(telling.remarks(result)))
-        for place, result in changes
+        (each.place, *chain(*telling.old_and_new(each)), "\n".join(telling.remarks(each.result))) for each in changes
     ]
     if rows:
         headings = ("Line", "Series", "New series", "Strike\nor price", "New", "Lot", "New lot", "Remarks")

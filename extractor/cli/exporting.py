@@ -14,6 +14,7 @@ from extractor.history.merged import MergedEvent
 from extractor.model.showing import counted
 from extractor.outputs.files import whole_file
 from extractor.outputs.streams import write_events, write_records
+from extractor.outputs.summary import spaced
 
 
 @click.command("export", short_help="Write the archive's events or records for other systems.")
@@ -68,6 +69,8 @@ def _write_messages(store: Archive, events: list[MergedEvent], folder: Path) -> 
             stream.write(notification(message.event, message.id, message.previous))
     for gone in (*(other for message in messages for other in message.other_ids), *(each.id for each in recalls)):
         (folder / f"{gone}.xml").unlink(missing_ok=True)
+    for event in (message.event for message in messages if message.event.called_off):
+        tell(f"{event.id} is called off ({spaced(event.called_off)}), which its message says only in words")
     for recall in recalls:
         if recall.is_news or recall.id in in_folder:
             tell(f"{recall.id} was sent, and {recall.why}: tell those who received it")

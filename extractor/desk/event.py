@@ -35,6 +35,8 @@ def decide(event_id: str) -> Response | tuple[str, int]:
     act: dict[str, Any] = {verb: True} if verb in ("accept", "dismiss", "undo") else {}
     if verb == "correct":
         act["values"] = {form["field"]: form["value"]}
+    elif verb == "accept" and form.get("value", "") != dict(_settable(event)).get(form.get("field", ""), ""):
+        return _page(event, refusal="you typed a value. Press Correct to set it, or Accept without typing one."), 409
     try:
         event = archive().resolve(event.id, seen=form["seen"], **act, **signature())
     except DecisionError as cause:

@@ -37,13 +37,20 @@ def latest_settings(decisions: Sequence[Decision]) -> list[Decision]:
 
 def with_settings(values: dict[str, Any], settings: Sequence[Decision]) -> dict[str, Any]:
     """What follows from a field that was set, such as the ex date or the adjusted lot, is worked out afresh."""
-    values = {path: value for path, value in values.items() if not any(replaces(each, path) for each in settings)}
+    stated_k = values.get("k.value")
+    news = [each for each in settings if not (each.field == "k.value" and _is_the_same_k(stated_k, each.value))]
+    values = {path: value for path, value in values.items() if not any(replaces(each, path) for each in news)}
     for decision in settings:
         if decision.field in ("contracts", "isin_change.suffixes"):
             values |= {f"{decision.field}.{member}": True for member in decision.value or ()}
         else:
             values[_stated_path(decision.field or "")] = decision.value
     return values
+
+
+def _is_the_same_k(stated: Any, chosen: Any) -> bool:
+    """Then the adjusted lots that the notices give still hold."""
+    return stated is not None and _is_the_same("k.value", stated, chosen)
 
 
 def replaces(setting: Decision, path: str) -> bool:

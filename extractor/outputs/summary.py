@@ -121,5 +121,6 @@ def decision_words(decision: Decision, trail: Sequence[Decision], name: Callable
         return "took a decision back"
     did = "dismissed it" if decision.dismisses else "accepted"
     if decision.field:
-        did = f"set {name(decision.field)} to {decision.value} (read: {decision.extracted})"
+        read = "nothing" if decision.extracted is None else decision.extracted
+        did = f"set {name(decision.field)} to {decision.value} (read: {read})"
     return did + " (undone)" * any(other.undoes == decision.act for other in trail)

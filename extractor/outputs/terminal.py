@@ -120,7 +120,7 @@ def print_events(events: Sequence[MergedEvent], today: date) -> None:
             _marked("dismissed" if event.dismissed else event.status),
             ", conditional" * event.conditional,
             "\n",
-            _text(k),
+            _text(spaced(event.called_off).upper() or k),
         )
         return Text.assemble(_text(when), "\n", _text(event.id, "dim")), what, state
 

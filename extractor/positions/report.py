@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import NamedTuple
 
 from extractor.adjustment.core import Adjusted
@@ -24,10 +25,11 @@ FLAGS = {
 
 
 class Change(NamedTuple):
-    """A row that was adjusted."""
+    """A row that was adjusted. `prices` has the old and the new of each of a future's."""
 
     place: str
     result: Adjusted
+    prices: list[tuple[Decimal, Decimal]]
 
 
 class Left(NamedTuple):

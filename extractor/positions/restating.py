@@ -41,9 +41,11 @@ class RowWriter:
         at, before = self._ours, result.before
         for index, old_index in self._copies:
             row[old_index] = row[index]
+        prices = []
         if before.price is not None and result.k:
             for index, price in self._reader.prices(row).items():
                 row[index] = apply_events(applied, replace(before, price=price), lambda *_: True)[0].series.price
+                prices.append((price, row[index]))
         flags[:0] = result.flags
         result = self._with_the_list(row, line, result, flags)
         after = result.series
@@ -65,7 +67,7 @@ class RowWriter:
         for flag in flags:
             report.flags[flag] += 1
         if len(report.changes) < MOST_ROWS_KEPT:
-            report.changes.append(Change(self._block.place(line), replace(result, flags=tuple(flags))))
+            report.changes.append(Change(self._block.place(line), replace(result, flags=tuple(flags)), prices))
 
     def _with_the_list(self, row: Row, line: int, result: Adjusted, flags: list[str]) -> Adjusted:
         """Takes the exchange's code and ISIN, or flags ours as stale. Our strike and lot stay where its differ."""

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from extractor.adjustment.core import Adjusted
 from extractor.model.showing import counted, shown
 from extractor.positions.blocks import Block
-from extractor.positions.report import FLAGS, Report
+from extractor.positions.report import FLAGS, Change, Report
 
 
 def column_lines(blocks: list[Block]) -> Iterator[str]:
@@ -31,13 +31,17 @@ def count_lines(report: Report) -> Iterator[str]:
     yield from (f"{count:,} flagged {flag}: {FLAGS[flag]}" for flag, count in report.flags.most_common())
 
 
-def old_and_new(result: Adjusted) -> list[tuple[str, str]]:
-    """The series' code, its strike or price, and its lot."""
+def old_and_new(change: Change) -> list[tuple[str, str]]:
+    """The series' code, its strike or its prices, and its lot."""
     before, after = (
         (series.code or series.type, shown(series.strike or series.price or ""), shown(series.lot))
-        for series in (result.before, result.series)
+        for series in (change.result.before, change.result.series)
     )
-    return list(zip(before, after, strict=True))
+    code, figure, lot = zip(before, after, strict=True)
+    if change.prices:
+        old, new = ("\n".join(map(shown, side)) for side in zip(*change.prices, strict=True))
+        figure = old, new
+    return [code, figure, lot]
 
 
 def remarks(result: Adjusted) -> list[str]:

@@ -54,6 +54,7 @@ def test_a_later_notice_reopens_the_event_only_if_it_differs(archive, k, status)
     archive.ingest(CORPUS / "rights-issue-k-announcement.txt")
     event = archive.event("Valdorsa")
     assert (event.status, event.k.value) == (status, Decimal("0.882193"))
+    assert [lot.after for lot in event.lots] == [567, 1134]
 
 
 def test_a_confirmed_date_does_not_hide_a_postponement(archive):

@@ -96,3 +96,9 @@ def test_a_stop_names_its_control_and_no_book_is_kept(desk, client, tmp_path, mo
     assert send(download="", seen=earlier).status_code == 409
     assert b",call,2.0000,250," in send(download="", seen=seen(send())).data
     assert list((tmp_path / "temporary").iterdir()) == []
+
+
+def test_a_typed_value_is_not_lost_by_accepting(desk, client):
+    form = acceptance(desk, client) | {"field": "lot.new_series"}
+    assert client.post(EVENT, data=form | {"value": "450"}).status_code == 409
+    assert client.post(EVENT, data=form | {"value": "400"}).status_code == 303

@@ -54,13 +54,10 @@ def _is_cut(statement: Statement, reading: PassageReading) -> bool:
         return _is_cut_row(statement, passage)
     if _STOPS_AT_AN_ABBREVIATION.search(folded):
         return True
-    if (
-        text[-1] == "."
-        or _CLOSED.search(folded)
-        or folded[-1] == " "
-        or any(f.statement is statement for f in reading.facts["table_lost"])
-    ):
+    if text[-1] == "." or _CLOSED.search(folded) or folded[-1] == " ":
         return False
+    if any(fact.statement is statement for fact in reading.facts["table_lost"]):
+        return statement.role == "heading" and not re.search("[0-9]", text)  # the names of columns, and no row
     has_no_value = not text[statement.sentence.label_length :].strip(" :\t") or fold(text) in labels.known
     is_bare_label = text.isupper() and set(fold(text).split()) <= labels.vocabulary
     if has_no_value or is_bare_label or _DANGLING.search(text) or fold(text).split()[-1] in labels.unfinished:

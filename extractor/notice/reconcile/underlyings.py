@@ -23,7 +23,9 @@ def settle_underlying(subject: Subject, ledger: Ledger) -> Share:
             if fact.value.share_class and alike(fact.value.name, name)
         ]
         others = others or [fact for fact in facts["class"] if TWO_COMPANIES.isdisjoint(facts.values("action"))]
-        classed = others if len({fact.value.share_class for fact in others}) == 1 else []
+        # Several classes within one half say nothing, but one in each half must be the same.
+        is_telling = all(len({fact.value.share_class for fact in half}) <= 1 for half in by_half(others))
+        classed = others if is_telling else []
     kind = ledger.settle("underlying.share_class", [f.recast("share_class", f.value.share_class) for f in classed])
     return Share(name, kind, ledger.settle("underlying.symbol", _symbols_of(Share(name, kind), facts, True)))
 

@@ -89,4 +89,8 @@ def field_name(path: str) -> str:
 
 def headline(code: str, field: str) -> str:
     words = _HEADLINES.get(code) or spaced(code).capitalize()
-    return words if event_path(field) in ("", "notice", "status", "text") else f"{words}: {field_name(field)}"
+    return (
+        words
+        if event_path(field) in ("", "notice", "status", "text", "called_off")
+        else f"{words}: {field_name(field)}"
+    )
