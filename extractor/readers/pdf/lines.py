@@ -221,6 +221,8 @@ def _is_spaced(text: str, last: Run, run: Run, tracked: bool) -> bool:
             return gap > 0.235
         if before == "f":
             return gap > 0.09
+        if before == after == "A" and not tracked:  # a space is kerned with an A on either side
+            return gap > 0.11
     if tracked and len(last.text) == len(run.text) == 1 and before.isalnum() and after.isalnum():
         return gap > 0.33
     return gap > (0.2 if before.isdigit() and after.isdigit() else 0.14)

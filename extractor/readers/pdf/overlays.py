@@ -51,7 +51,9 @@ def struck_glyphs(glyphs: Glyphs, runs: list[Run], spans: list[range], across: l
                     i for span in level for i in span if rule.start < (glyphs.left[i] + glyphs.right[i]) / 2 < rule.end
                 ]
                 covered = sum(glyphs.right[i] - glyphs.left[i] for i in inside)
-                if covered > 0.7 * (rule.end - rule.start) and any(glyphs.text[i].isalnum() for i in inside):
+                text = "".join(glyphs.text[i] for i in inside)
+                # A font that has no euro sign makes one of a C and two bars.
+                if covered > 0.7 * (rule.end - rule.start) and any(map(str.isalnum, text)) and text != "C":
                     struck.update(inside)
     return struck
 
