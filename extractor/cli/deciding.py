@@ -6,9 +6,11 @@ from pathlib import Path
 
 import click
 
-from extractor.cli.options import Command, archive_option, assignments, opened, tell
+from extractor.cli.options import Command, archive_option, opened, tell
+from extractor.model.assignments import assignments
 from extractor.model.showing import counted
 from extractor.outputs import terminal
+from extractor.outputs.escaping import printable
 
 
 def _signature(command: Command) -> Command:
@@ -39,7 +41,10 @@ def resolve_command(
 
     What was extracted stays, the decision survives a reparse, and a later notice that differs reopens the event.
     """
-    fields = assignments(values, "--set")
+    try:
+        fields = assignments(values)
+    except ValueError as cause:
+        raise click.UsageError(printable(str(cause))) from None
     with opened(archive) as store:
         who = by or getpass.getuser()
         event = store.resolve(event_id, by=who, reason=reason, values=fields, accept=accept, dismiss=dismiss, undo=undo)

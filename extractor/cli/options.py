@@ -76,16 +76,6 @@ def analyses(paths: Iterable[str], options: Options) -> Iterator[tuple[Analysis,
         tell("No files found.")
 
 
-def assignments(texts: Iterable[str], option: str) -> dict[str, str]:
-    """`NAME=VALUE` options as a map."""
-    values: dict[str, str] = {}
-    for text in texts:
-        name, equals, value = (part.strip() for part in text.partition("="))
-        if not equals or values.setdefault(name, value) != value:
-            raise click.UsageError(printable(f"{option} takes NAME=VALUE, once for each name, not {text}"))
-    return values
-
-
 @contextmanager
 def opened(path: Path | None, *, create: bool = False, reparsing: bool = False) -> Iterator["Archive"]:
     from extractor.archive.schema import ArchiveError, DecisionError

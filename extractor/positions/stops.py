@@ -8,6 +8,7 @@ from typing import Any, Literal, get_args
 
 from extractor.adjustment.core import AdjustmentError
 from extractor.adjustment.preparing import read_figure
+from extractor.model.assignments import assignments
 from extractor.positions.headings import IGNORE, ROLES
 
 # The doubts about a row that `--adjust-rows` and `--leave-rows` settle.
@@ -54,11 +55,10 @@ def typed_choices(k: str | None, inputs: Sequence[str], columns: Sequence[str], 
     for text in (*others["adjust_rows"], *others["leave_rows"]):
         if text not in get_args(Doubt) and not _LINES.fullmatch(text):
             raise AdjustmentError(f"{text} is no line, range of lines or name of a doubt")
-    typed: dict[str, str] = {}
-    for text in inputs:
-        name, equals, value = (part.strip() for part in text.partition("="))
-        if not equals or typed.setdefault(name, value) != value:
-            raise AdjustmentError(f"--set takes NAME=VALUE, once for each name, not {text}")
+    try:
+        typed = assignments(inputs)
+    except ValueError as cause:
+        raise AdjustmentError(str(cause)) from None
     given = {name: read_figure(value, f"--set {name}") for name, value in typed.items()}
     return Choices(k=None if k is None else read_figure(k, "--k"), inputs=given, columns=pairs, **others)
 
